@@ -1,0 +1,22 @@
+"""How large input may be. Each limit is far above real use, and is checked before allocating."""
+
+from lfd_gp_ros.errors import TooLargeError
+
+MAX_SAMPLES = 1_000_000  # of one demonstration
+MAX_OUTPUTS = 128
+MAX_TASK_VARIABLES = 32
+MAX_CONDITIONS = 2_000  # of one skill
+MAX_DEMONSTRATIONS = 50_000  # of one skill
+MAX_VIA_POINTS = 100
+MAX_TRAJECTORY_POINTS = 100_000
+MAX_DURATION = 3_600.0  # s, of a generated trajectory
+MAX_NAME_LENGTH = 200  # characters of a skill, output, variable, category, frame or id
+MAX_FILE_BYTES = 2 * 1024**3  # of a CSV or skill file; bags are streamed
+MAX_CONFIG_BYTES = 16 * 1024**2  # of a YAML or URDF document
+MAX_UNPACKED_BYTES = 8 * 1024**3  # of anything compressed
+
+
+def check_size(what: str, size: float, limit: float) -> None:
+    """Raise `TooLargeError` if `size` is past `limit`."""
+    if size > limit:
+        raise TooLargeError(f"{what}: {size:,.12g} is past the limit of {limit:,.12g}")

@@ -1,0 +1,1 @@
+"""The `lfd-gp` command."""

@@ -1,0 +1,1 @@
+"""All file access: CSV, bags, URDF and YAML, skill files and the store."""

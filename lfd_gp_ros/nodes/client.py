@@ -1,0 +1,77 @@
+"""A node for programs that talk to the other nodes step by step."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import rclpy
+from rclpy.context import Context
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from lfd_gp_ros.errors import LfdError
+
+Found = TypeVar("Found")
+
+
+class NoAnswerError(LfdError):
+    """Another node did not do in time what was waited for."""
+
+
+class Client:
+    """A node whose callbacks run on the caller's thread, while it waits."""
+
+    def __init__(self, node: Node, executor: SingleThreadedExecutor) -> None:
+        self.node = node
+        self._executor = executor
+        self._services: dict[str, Any] = {}
+
+    def spin_once(self, timeout: float = 0.02) -> None:
+        """Run at most one callback."""
+        self._executor.spin_once(timeout_sec=timeout)
+
+    def wait_for(self, what: str, find: Callable[[], Found | None], timeout: float = 60.0) -> Found:
+        """Spin until `find` returns something true, and return that."""
+        deadline = time.monotonic() + timeout
+        while not (found := find()):
+            if time.monotonic() > deadline:
+                raise NoAnswerError(f"waited {timeout:g} s in vain for {what}")
+            self.spin_once()
+        return found
+
+    def call(self, service_type: Any, name: str, request: Any, timeout: float = 60.0) -> Any:
+        """Wait for the service, call it and return the response."""
+        if name not in self._services:
+            self._services[name] = self.node.create_client(service_type, name)
+        service = self._services[name]
+        self.wait_for(f"the service {service.srv_name}", service.service_is_ready, timeout)
+        future = service.call_async(request)
+        self.wait_for(f"a reply from {service.srv_name}", future.done, timeout)
+        return future.result()
+
+    def listen(self, message_type: Any, topic: str, qos: Any) -> list[Any]:
+        """A list that grows with every message on the topic."""
+        messages: list[Any] = []
+        self.node.create_subscription(message_type, topic, messages.append, qos)
+        return messages
+
+
+@contextmanager
+def connect(name: str, namespace: str = "") -> Iterator[Client]:
+    """A client in the domain that the environment names. Ctrl-C raises `KeyboardInterrupt`."""
+    context = Context()
+    rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = Node(f"{name}_{os.getpid()}", namespace=namespace, context=context)
+        executor = SingleThreadedExecutor(context=context)
+        executor.add_node(node)
+        try:
+            yield Client(node, executor)
+        finally:
+            executor.shutdown()
+            node.destroy_node()
+    finally:
+        context.try_shutdown()

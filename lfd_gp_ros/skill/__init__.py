@@ -1,0 +1,1 @@
+"""Skills: what is learnt from demonstrations, and the trajectories made from it."""

@@ -1,0 +1,47 @@
+import os
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from lfd_gp_ros.nodes.isolation import private_domain
+from lfd_gp_ros.nodes.process import NodeProcess
+
+ROOT = Path(__file__).resolve().parents[1]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+# Child processes run this checkout, not an installed copy of it.
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+
+
+@pytest.fixture
+def ros():
+    """A client node in a private domain. Processes started meanwhile join that domain."""
+    pytest.importorskip("rclpy")
+    from lfd_gp_ros.nodes.client import connect
+
+    with private_domain(), connect("test") as client:
+        yield client
+
+
+@pytest.fixture
+def start(ros, tmp_path):
+    """start(name, parameters, arguments) runs a node, which must never print a traceback."""
+    nodes = []
+    with ExitStack() as stack:
+
+        def start_node(name, parameters=None, arguments=()):
+            node = NodeProcess(name, tmp_path / f"{name}-{len(nodes)}.log", parameters, arguments)
+            nodes.append(node)
+            stack.callback(node.stop)
+            return node
+
+        yield start_node
+    for node in nodes:
+        print(f"--- {node.log.name}\n{node.output()}")
+    for node in nodes:
+        assert "Traceback" not in node.output()
+        assert "internal error" not in node.output()
