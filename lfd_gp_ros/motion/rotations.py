@@ -1,0 +1,86 @@
+"""Rotations as quaternions (x, y, z, w), and as vectors in the tangent space at a reference.
+
+SciPy's `Rotation` forgets a quaternion's sign, and with it the difference between a turn of 270°
+and one of -90°, so the few operations that must keep it are here.
+"""
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats
+
+_CONJUGATE = np.array([-1.0, -1.0, -1.0, 1.0])
+_PERIOD = 4 * np.pi  # of a quaternion, in the angle about its axis
+
+
+def multiply(left: Floats, right: Floats) -> Floats:
+    """The Hamilton product of (..., 4) quaternions."""
+    x, y, z, w = np.moveaxis(left, -1, 0)
+    i, j, k, r = np.moveaxis(right, -1, 0)
+    return np.stack(
+        [
+            w * i + x * r + y * k - z * j,
+            w * j - x * k + y * r + z * i,
+            w * k + x * j - y * i + z * r,
+            w * r - x * i - y * j - z * k,
+        ],
+        axis=-1,
+    )
+
+
+def continuous_quaternions(quaternions: Floats) -> Floats:
+    """(M, 4) at unit length, each with the sign nearer to the one before."""
+    unit = quaternions / np.linalg.norm(quaternions, axis=1, keepdims=True)
+    flips = np.einsum("ij,ij->i", unit[1:], unit[:-1]) < 0
+    unit[1:] *= np.cumprod(np.where(flips, -1.0, 1.0))[:, None]
+    return unit
+
+
+def mean_quaternion(quaternions: Floats) -> Floats:
+    """The mean of (M, 4) unit quaternions whatever their signs, its largest component positive."""
+    mean = np.linalg.eigh(quaternions.T @ quaternions)[1][:, -1]
+    return mean * np.sign(mean[np.argmax(np.abs(mean))])
+
+
+def to_tangent(quaternions: Floats, reference: Floats) -> Floats:
+    """(M, 4) along a motion as (M, 3) rotation vectors from `reference`, without jumps, in rad."""
+    relative = multiply(reference * _CONJUGATE, continuous_quaternions(quaternions))
+    if relative[:, 3].max() + relative[:, 3].min() < 0:  # the other sign stays nearer
+        relative = -relative
+    vectors = _logarithm(relative)
+    if relative[:, 3].min() < -0.9:  # it may pass a whole turn, where the logarithm jumps
+        nearest = int(np.argmax(relative[:, 3]))
+        for sample in range(nearest + 1, len(vectors)):
+            vectors[sample] = _nearest_turn(vectors[sample], vectors[sample - 1], _PERIOD)
+        for sample in range(nearest - 1, -1, -1):
+            vectors[sample] = _nearest_turn(vectors[sample], vectors[sample + 1], _PERIOD)
+    return vectors
+
+
+def nearest_tangent(quaternion: Floats, reference: Floats, near: Floats) -> Floats:
+    """Of all the rotation vectors from `reference` to one rotation, the nearest to `near`."""
+    return _nearest_turn(to_tangent(quaternion[None], reference)[0], near, 2 * np.pi)
+
+
+def from_tangent(vectors: Floats, reference: Floats) -> Floats:
+    """(..., 3) rotation vectors from `reference` as (..., 4) unit quaternions."""
+    angles = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    relative = np.concatenate([vectors * np.sinc(angles / (2 * np.pi)) / 2, np.cos(angles / 2)], -1)
+    return relative @ multiply(reference, np.eye(4))
+
+
+def angular_rate(quaternions: Floats, derivatives: Floats) -> Floats:
+    """(..., 3) in the base frame: angular velocity from first derivatives, acceleration from second."""
+    return 2 * multiply(derivatives, quaternions * _CONJUGATE)[..., :3]
+
+
+def _logarithm(quaternions: Floats) -> Floats:
+    sines = np.linalg.norm(quaternions[:, :3], axis=1, keepdims=True)
+    angles = 2 * np.arctan2(sines, quaternions[:, 3:])
+    return quaternions[:, :3] * angles / np.maximum(sines, 1e-300)
+
+
+def _nearest_turn(vector: Floats, near: Floats, period: float) -> Floats:
+    # The identity has every axis, so it takes that of `near`.
+    along = vector if np.linalg.norm(vector) > 1e-12 else near
+    axis = along / max(float(np.linalg.norm(along)), 1e-300)
+    return vector + axis * period * np.round((near - vector) @ axis / period)
