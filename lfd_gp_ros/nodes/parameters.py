@@ -1,11 +1,11 @@
 """Node parameters, each declared, described and validated from one field of a dataclass."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import Field, field, fields
+from collections.abc import Callable, Sequence
+from dataclasses import Field, field, fields, replace
 from typing import Any, TypeVar, get_args, get_type_hints
 
-from rcl_interfaces.msg import ParameterDescriptor
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 
 from lfd_gp_ros.errors import InputError, listed, quoted
@@ -28,8 +28,10 @@ def parameter(
     return field(default=default, metadata=rules)
 
 
-def declare(node: Node, settings: type[Settings], prefix: str = "") -> Settings:
-    """Declare a read-only parameter for each field of `settings`, and return their values."""
+def declare(
+    node: Node, settings: type[Settings], prefix: str = "", *, read_only: bool = True
+) -> Settings:
+    """Declare a parameter for each field of `settings`, and return their values."""
     types = get_type_hints(settings)
     values = {}
     for entry in fields(settings):  # type: ignore[arg-type]
@@ -38,13 +40,36 @@ def declare(node: Node, settings: type[Settings], prefix: str = "") -> Settings:
         descriptor = ParameterDescriptor(
             description=entry.metadata["description"],
             additional_constraints=_constraint(entry),
-            read_only=True,
+            read_only=read_only,
             dynamic_typing=True,
         )
         default = list(entry.default) if isinstance(entry.default, tuple) else entry.default
         value = node.declare_parameter(name, default, descriptor).value
         values[entry.name] = _checked(name, default if value is None else value, types, entry)
     return settings(**values)
+
+
+def declare_changeable(node: Node, settings: type[Settings]) -> Callable[[], Settings]:
+    """Declare parameters that may be set while the node runs. The result gives their values."""
+    current: Any = declare(node, settings, read_only=False)
+    types = get_type_hints(settings)
+    entries = {entry.name: entry for entry in fields(current)}
+
+    def on_set(parameters: list[Any]) -> SetParametersResult:
+        nonlocal current
+        try:
+            changes = {
+                each.name: _checked(each.name, each.value, types, entries[each.name])
+                for each in parameters
+                if each.name in entries
+            }
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        current = replace(current, **changes)
+        return SetParametersResult(successful=True)
+
+    node.add_on_set_parameters_callback(on_set)
+    return lambda: current
 
 
 def _constraint(entry: Field) -> str:
