@@ -1,0 +1,119 @@
+"""The covariance of one output: its kernels composed into a sum of Kronecker products."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import add, mul
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.gp.axes import Axis
+from lfd_gp_ros.gp.dual import Dual
+from lfd_gp_ros.gp.hyperparameters import Hyperparameters, Prior
+from lfd_gp_ros.gp.kernels.categorical import categorical_kernel
+from lfd_gp_ros.gp.kernels.integer import integer_kernel
+from lfd_gp_ros.gp.kernels.real import Kernel, real_kernel
+from lfd_gp_ros.gp.options import ModelOptions
+
+# Variances are shares of a standardised output's. Few conditions support little beyond a trend.
+_VARIANCE = Prior(0.0, 2.0)
+_SLOPE_VARIANCE = Prior(math.log(0.1), 2.0)
+_NONLINEAR_VARIANCE = Prior(math.log(0.01), 2.0)
+_ANOVA_SHARE = Prior(1.0, 2.0)
+
+
+class Covariance:
+    """k((c, t), (c′, t′)) = Σ over the terms of k_c(c, c′) · k_t(t, t′), at fixed hyperparameters.
+
+    Product and ANOVA have one term. The sum has a second, which is constant over phase.
+    """
+
+    def __init__(
+        self, hyper: Hyperparameters, time: Axis | None, axes: Sequence[Axis], options: ModelOptions
+    ) -> None:
+        self._hyper, self._options = hyper, options
+        variance = hyper.take("variance", _VARIANCE).exp()
+        self._over_time = [self._factor(time) if time else _constant(Dual(1.0))]
+        if options.composition != "sum":
+            self._over_conditions = [_combined(mul, [_constant(variance), *self._factors(axes)])]
+            return
+        self._over_conditions = [_constant(variance)]
+        if axes:
+            self._over_time.append(_constant(Dual(1.0)))
+            self._over_conditions.append(_combined(add, self._summands(axes)))
+
+    def over_time(self, a: Floats, b: Floats) -> list[Dual]:
+        """Each term's (A, B) matrix between phases (A,) and (B,). Its diagonal is 1."""
+        return [_filled(kernel(a[:, None], b), (len(a), len(b))) for kernel in self._over_time]
+
+    def over_conditions(self, a: Floats, b: Floats) -> list[Dual]:
+        """Each term's (A, B) matrix between conditions (A, V) and (B, V)."""
+        rows, columns, shape = a.T[:, :, None], b.T, (len(a), len(b))
+        return [_filled(kernel(rows, columns), shape) for kernel in self._over_conditions]
+
+    def _factors(self, axes: Sequence[Axis]) -> list[Kernel]:
+        factors = {axis: _on_column(self._factor(axis), axis) for axis in axes}
+        trending = self._trending(axes)
+        if not trending:
+            return list(factors.values())
+        # Numbers share one factor, so that their trends add up instead of multiplying each other.
+        weight = _constant(self._hyper.take("nonlinear", _NONLINEAR_VARIANCE).exp())
+        nonlinear = _combined(mul, [weight, *(factors.pop(axis) for axis in trending)])
+        numeric = _combined(add, [self._trend(trending), nonlinear, _constant(Dual(1.0))])
+        return [*factors.values(), numeric]
+
+    def _summands(self, axes: Sequence[Axis]) -> list[Kernel]:
+        trending = self._trending(axes)
+        summands = [self._trend(trending)] if trending else []
+        for axis in axes:
+            prior = _NONLINEAR_VARIANCE if axis in trending else _VARIANCE
+            weight = _constant(self._hyper.take(f"{axis.name}.variance", prior).exp())
+            summands.append(_combined(mul, [weight, _on_column(self._factor(axis), axis)]))
+        return summands
+
+    def _factor(self, axis: Axis) -> Kernel:
+        """One input's kernel. For ANOVA it is 1 + v·k, scaled to keep unit variance."""
+        if axis.kind == "categorical":
+            kernel = categorical_kernel(self._hyper, axis)
+        elif axis.kind == "integer":
+            kernel = integer_kernel(self._hyper, axis, self._options)
+        else:
+            kernel = real_kernel(self._hyper, axis, self._options.kernel)
+        if self._options.composition != "anova":
+            return kernel
+        share = self._hyper.take(f"{axis.name}.share", _ANOVA_SHARE).sigmoid()
+        rest = 1.0 - share
+        return lambda a, b: kernel(a, b) * share + rest
+
+    def _trending(self, axes: Sequence[Axis]) -> list[Axis]:
+        linear = self._options.trend == "linear"
+        return [axis for axis in axes if linear and axis.kind != "categorical"]
+
+    def _trend(self, axes: Sequence[Axis]) -> Kernel:
+        """A linear kernel. One variance serves all slopes, as few conditions cannot rank them."""
+        variance = self._hyper.take("slope", _SLOPE_VARIANCE).exp() * (1 / len(axes))
+        columns = [axis.column for axis in axes]
+        centres, spreads = np.array([(axis.centre, axis.spread) for axis in axes]).T
+
+        def kernel(a: Floats, b: Floats) -> Dual:
+            rows, others = a[columns, :, 0].T - centres, b[columns].T - centres
+            return variance * ((rows / spreads**2) @ others.T)
+
+        return kernel
+
+
+def _constant(value: Dual) -> Kernel:
+    return lambda _a, _b: value
+
+
+def _on_column(kernel: Kernel, axis: Axis) -> Kernel:
+    return lambda a, b: kernel(a[axis.column], b[axis.column])
+
+
+def _combined(operation: Callable[[Dual, Dual], Dual], kernels: Sequence[Kernel]) -> Kernel:
+    return lambda a, b: reduce(operation, (kernel(a, b) for kernel in kernels))
+
+
+def _filled(matrix: Dual, shape: tuple[int, int]) -> Dual:
+    return matrix if np.shape(matrix.value) == shape else matrix + np.zeros(shape)

@@ -1,0 +1,30 @@
+"""Hyperparameters by name, each with the prior and bounds that its kernel gives it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from lfd_gp_ros.gp.dual import Dual
+
+
+class Prior(NamedTuple):
+    """A normal prior with bounds, on the unconstrained scale: a logarithm or a logit."""
+
+    mean: float
+    std: float
+    lowest: float = -18.0
+    highest: float = 12.0
+
+
+class Hyperparameters:
+    """Hands values to the kernels being built, and notes which they asked for in `priors`."""
+
+    def __init__(self, values: Mapping[str, float], *, differentiate: bool = False) -> None:
+        self._values = values
+        self._differentiate = differentiate
+        self.priors: dict[str, Prior] = {}
+
+    def take(self, name: str, prior: Prior) -> Dual:
+        """The named value, or else the prior's mean, within the prior's bounds."""
+        self.priors[name] = prior
+        value = min(max(self._values.get(name, prior.mean), prior.lowest), prior.highest)
+        return Dual(value, {name: 1.0} if self._differentiate else None)

@@ -1,0 +1,47 @@
+"""The kernels of phase and of real variables."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.gp.axes import Axis
+from lfd_gp_ros.gp.dual import Dual
+from lfd_gp_ros.gp.hyperparameters import Hyperparameters, Prior
+
+Kernel = Callable[[Floats, Floats], Dual]
+
+# Below this many sample spacings the samples look independent, which the likelihood rather likes.
+_SHORTEST_LENGTH = 0.75
+_USUAL_LENGTH = 0.5  # of the taught range
+
+
+def squared_exponential(gap: Dual) -> Dual:
+    """The correlation at a signed `gap` in length scales."""
+    value = np.exp(-0.5 * gap.value**2)
+    return gap.chain(value, lambda: -gap.value * value)
+
+
+def matern52(gap: Dual) -> Dual:
+    """The correlation at a signed `gap` in length scales."""
+    distance = math.sqrt(5) * np.abs(gap.value)
+    decay = np.exp(-distance)
+    near = 1 + distance
+    return gap.chain((near + distance**2 / 3) * decay, lambda: -5 / 3 * gap.value * near * decay)
+
+
+CORRELATIONS = {"squared_exponential": squared_exponential, "matern52": matern52}
+
+
+def real_kernel(hyper: Hyperparameters, axis: Axis, kernel: str) -> Kernel:
+    """The named kernel, with a length scale of its own."""
+    correlation, scale = CORRELATIONS[kernel], inverse_length(hyper, axis) * (1 / axis.extent)
+    return lambda a, b: correlation(scale * (a - b))
+
+
+def inverse_length(hyper: Hyperparameters, axis: Axis) -> Dual:
+    """One over the length scale, where the taught range is 1."""
+    shortest = math.log(_SHORTEST_LENGTH / (len(axis.levels) - 1))
+    prior = Prior(math.log(_USUAL_LENGTH), 1.0, shortest, 4.0)
+    return (hyper.take(f"{axis.name}.length", prior) * -1.0).exp()

@@ -1,0 +1,90 @@
+"""Finds the most probable hyperparameters by damped Newton steps, in a dozen likelihoods or so."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.gp.likelihood import Design, Likelihood, Output
+
+_MOST_STEPS = 60
+_LONGEST_STEP = 3.0  # of a logarithm or logit
+_SHORTEST_STEP = 1e-3
+_NEGLIGIBLE_GAIN = 0.05  # in log posterior, of which 0.5 is one standard error
+
+
+class Optimum(NamedTuple):
+    """Hyperparameters, and their log posterior up to a constant."""
+
+    values: dict[str, float]
+    log_posterior: float
+
+
+def search(design: Design, output: Output, start: Mapping[str, float]) -> Optimum:
+    """Climb from `start`. A hyperparameter that it leaves out starts at its prior's mean."""
+    likelihood = Likelihood(design, output, start, differentiate=True)
+    names = list(likelihood.priors)
+    means, stds, lowest, highest = np.array(list(likelihood.priors.values())).T
+
+    def log_posterior(likelihood: Likelihood, point: Floats) -> float:
+        return likelihood.solver.log_likelihood - 0.5 * float(np.sum(((point - means) / stds) ** 2))
+
+    def attempt(point: Floats) -> tuple[Likelihood | None, float]:
+        values = dict(zip(names, point.tolist(), strict=True))
+        try:
+            there = Likelihood(design, output, values, differentiate=True)
+        except np.linalg.LinAlgError:
+            return None, -math.inf
+        return there, log_posterior(there, point)
+
+    point = np.clip([start.get(*pair) for pair in zip(names, means, strict=True)], lowest, highest)
+    height, radius, moved = log_posterior(likelihood, point), _LONGEST_STEP, True
+    for _ in range(_MOST_STEPS):
+        if moved:
+            gradient, curvature = likelihood.derivatives()
+            gradient, curvature = (
+                gradient - (point - means) / stds**2,
+                curvature + np.diag(stds**-2),
+            )
+        step = _bounded_step(gradient, curvature, radius, lowest - point, highest - point)
+        expected = gradient @ step - 0.5 * step @ curvature @ step
+        if expected < _NEGLIGIBLE_GAIN or radius < _SHORTEST_STEP:
+            break
+        there, new_height = attempt(point + step)
+        gain = new_height - height
+        if not gain > 0.25 * expected:
+            radius = float(np.linalg.norm(step)) / 3
+        elif gain > 0.75 * expected:
+            radius = min(2 * radius, _LONGEST_STEP)
+        moved = gain > 0
+        if there and moved:
+            likelihood, point, height = there, point + step, new_height
+    return Optimum(dict(zip(names, point.tolist(), strict=True)), height)
+
+
+def _bounded_step(
+    gradient: Floats, curvature: Floats, radius: float, lowest: Floats, highest: Floats
+) -> Floats:
+    """A step up the quadratic model. Each part that meets a bound stays there."""
+    step, free = np.zeros(len(gradient)), np.ones(len(gradient), dtype=bool)
+    while free.any():
+        slope = (gradient - curvature @ np.where(free, 0.0, step))[free]
+        step[free] = _damped_step(slope, curvature[free][:, free], radius)
+        outside = (step < lowest) | (step > highest)
+        if not outside.any():
+            break
+        step, free = np.clip(step, lowest, highest), free & ~outside
+    return step
+
+
+def _damped_step(gradient: Floats, curvature: Floats, radius: float) -> Floats:
+    """Newton's step, damped as Levenberg's is until it is about `radius` long at most."""
+    values, vectors = np.linalg.eigh(curvature)
+    values, rotated = np.maximum(values, 1e-6), gradient @ vectors
+    step = rotated / values
+    while (length := math.sqrt(step @ step)) > 1.1 * radius:
+        values = values + (length / radius - 1) * length**2 / (step @ (step / values))
+        step = rotated / values
+    return vectors @ step

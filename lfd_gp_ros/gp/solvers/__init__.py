@@ -1,0 +1,1 @@
+"""Three ways to the same likelihood and posterior, for one output at fixed hyperparameters."""

@@ -1,0 +1,72 @@
+"""When the hyperparameters of an earlier fit may be kept.
+
+They are kept as they are or searched for afresh, never nudged: a chain of searches, each starting
+from the last, would depend on the order of teaching and could stay in an early optimum for good.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lfd_gp_ros.gp.fitting import Learnt, Training
+from lfd_gp_ros.gp.likelihood import Likelihood
+from lfd_gp_ros.gp.noise import Noise
+from lfd_gp_ros.gp.observations import Observations
+
+_MOST_GROWTH = 0.05  # in demonstrations or conditions, since the search
+_MOST_CHANGE_IN_MISFIT = 0.25
+_SMALLEST_MISFIT = 0.2  # below this, changes are measured against it
+
+
+@dataclass(frozen=True)
+class Search:
+    """The data that hyperparameters were last searched on, and each varying output's misfit."""
+
+    demonstrations: int
+    conditions: int
+    misfits: list[float]
+
+    @classmethod
+    def of(cls, observations: Observations, processes: Mapping[int, Likelihood]) -> "Search":
+        return cls(int(observations.counts.sum()), len(observations.counts), _misfits(processes))
+
+    def still_fits(self, processes: Mapping[int, Likelihood]) -> bool:
+        """Whether the kept hyperparameters explain the new data as well as they did the old."""
+        return len(self.misfits) == len(processes) and all(
+            abs(new - old) <= _MOST_CHANGE_IN_MISFIT * max(old, _SMALLEST_MISFIT)
+            for old, new in zip(self.misfits, _misfits(processes), strict=True)
+        )
+
+
+def carried_over(old: Training, learnt: Learnt, search: Search, new: Training) -> Learnt | None:
+    """What was `learnt` from `old`, made to suit `new`; None if the two differ too much."""
+    counts = new.design.counts
+    growth = max(abs(counts.sum() / search.demonstrations - 1), len(counts) / search.conditions - 1)
+    if growth > _MOST_GROWTH or _structure(old) != _structure(new):
+        return None
+    if not new.design.is_replicated:
+        noises = [_resampled(noise, old, new) for noise in learnt.noises]
+        learnt = replace(learnt, noises=noises)
+    return new.carry_over(learnt)
+
+
+def _structure(training: Training) -> tuple[object, ...]:
+    design = training.design
+    axes = [(axis.column, axis.groups.tolist()) for axis in design.axes]
+    varying = (training.scales > 0).tolist()
+    return design.options, training.observations.kinds, design.is_replicated, axes, varying
+
+
+def _resampled(noise: Noise, old: Training, new: Training) -> Noise:
+    before, after = old.design.phases, new.design.phases
+    weights = noise.weights
+    if weights.shape[1] > 1:
+        weights = np.array([np.interp(after, before, row) for row in weights])
+    return Noise(np.interp(after, before, noise.over_time), weights)
+
+
+def _misfits(processes: Mapping[int, Likelihood]) -> list[float]:
+    """ȳᵀ M⁻¹ ȳ for each unique input, which is about 1 where the model is right."""
+    solvers = [process.solver for process in processes.values()]
+    return [float(np.mean(solver.weights * solver.problem.means)) for solver in solvers]
