@@ -69,7 +69,7 @@ def from_tangent(vectors: Floats, reference: Floats) -> Floats:
 
 
 def angular_rate(quaternions: Floats, derivatives: Floats) -> Floats:
-    """(..., 3) in the base frame: angular velocity from first derivatives, acceleration from second."""
+    """(..., 3) angular velocity in the base frame; from second derivatives, acceleration."""
     return 2 * multiply(derivatives, quaternions * _CONJUGATE)[..., :3]
 
 
@@ -80,7 +80,7 @@ def _logarithm(quaternions: Floats) -> Floats:
 
 
 def _nearest_turn(vector: Floats, near: Floats, period: float) -> Floats:
-    # The identity has every axis, so it takes that of `near`.
-    along = vector if np.linalg.norm(vector) > 1e-12 else near
+    angle = float(np.linalg.norm(vector))
+    along = vector if abs(np.sin(angle / 2)) > 1e-9 else near  # whole turns have every axis
     axis = along / max(float(np.linalg.norm(along)), 1e-300)
-    return vector + axis * period * np.round((near - vector) @ axis / period)
+    return axis * (angle + period * np.round((near @ axis - angle) / period))

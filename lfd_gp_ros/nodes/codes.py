@@ -1,6 +1,7 @@
 """Errors as the codes and messages of replies."""
 
 from collections.abc import Callable
+from inspect import isawaitable
 from typing import Any
 
 from rclpy.node import Node
@@ -45,12 +46,18 @@ def explain(error: Exception) -> tuple[int, str]:
     return Code.INTERNAL_ERROR, f"internal error: {type(error).__name__}: {error}"
 
 
-def serve(node: Node, service_type: Any, name: str, answer: Callable[[Any, Any], None]) -> Any:
-    """Offer a service whose `answer(request, response)` fills the response, or raises to refuse."""
+def serve(
+    node: Node, service_type: Any, name: str, answer: Callable[[Any, Any], Any], **options: Any
+) -> Any:
+    """Offer a service whose `answer(request, response)` fills the response, or raises to refuse.
 
-    def callback(request: Any, response: Any) -> Any:
+    `answer` may be a coroutine function. `options` go to `create_service`.
+    """
+
+    async def callback(request: Any, response: Any) -> Any:
         try:
-            answer(request, response)
+            if isawaitable(pending := answer(request, response)):
+                await pending
             response.success = True
         except Exception as error:
             response = service_type.Response()
@@ -60,4 +67,4 @@ def serve(node: Node, service_type: Any, name: str, answer: Callable[[Any, Any],
             node.get_logger().warning(f"{name} refused: {response.message}")
         return response
 
-    return node.create_service(service_type, name, callback)
+    return node.create_service(service_type, name, callback, **options)

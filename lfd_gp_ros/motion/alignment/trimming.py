@@ -1,20 +1,18 @@
-"""Finding the motion in a recording: idle ends go, rest positions stay, long signals are thinned."""
+"""Finding the motion in a recording: idle ends go, rest positions stay, the rest is thinned."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion.alignment.noise import CLEAN, resolution, sensor_noise
 
 _SURVEY_SAMPLES = 256  # at which a recording is searched for its motion
 _KEPT_SAMPLES = 512
-_WINDOW = 8  # samples over which a motion is taken to be a parabola, and the rest noise
 
 _LEAVES_REST = 0.01  # of an output's range
 _NOISE_BAND = 7.0  # standard deviations, as the quieter windows underestimate them
 _TINY = 0.005  # of the largest range: a smaller output must be clean to count as moving
-_CLEAN = 60.0  # range over noise
 _LONGEST_RUN_UP = 0.25  # of the motion's duration
 _SHORTEST_IDLE = 0.03  # of the motion's duration
 _SETTLING = 0.1  # of the motion's duration, over which its ends are drawn to the rest positions
@@ -42,14 +40,16 @@ def moves(times: Floats, values: Floats) -> bool:
     _, survey = thin(times, values, _SURVEY_SAMPLES)
     extent = np.ptp(survey, axis=0)
     # A clean step, such as a gripper's, is told from an encoder's flicker only by its size.
-    floor = np.maximum(2 * _NOISE_BAND * _noise(survey), np.minimum(8 * _resolution(values), 1e-3))
+    floor = np.maximum(
+        2 * _NOISE_BAND * sensor_noise(survey, values), np.minimum(8 * resolution(values), 1e-3)
+    )
     return bool(np.any(extent > np.maximum(floor, 1e-12 * np.abs(survey[0]))))
 
 
 def trim(times: Floats, values: Floats) -> Trimmed:
     """The motion in (M,) times and (M, E) values. One where nothing moves is kept whole."""
     survey_times, survey = thin(times, values, _SURVEY_SAMPLES)
-    noise = _noise(survey)
+    noise = sensor_noise(survey, values)
     extent = _deliberate_extent(survey, values, noise)
     start, end = _motion_span(survey_times, survey, extent, noise)
     first = max(int(np.searchsorted(times, start, "right")) - 1, 0)
@@ -78,32 +78,12 @@ def thin(times: Floats, values: Floats, most: int) -> tuple[Floats, Floats]:
     return mean_times, means
 
 
-@cache
-def _off_parabola() -> Floats:
-    """(W - 3, W) orthonormal rows that are blind to any parabola."""
-    return np.linalg.svd(np.vander(np.arange(float(_WINDOW)), 3))[0][:, 3:].T
-
-
-def _noise(values: Floats) -> Floats:
-    windows = len(values) // _WINDOW
-    if windows < 3:
-        return np.zeros(values.shape[1])
-    blocks = (values[: windows * _WINDOW] - values[0]).reshape(windows, _WINDOW, -1)
-    variances = np.square(_off_parabola() @ blocks).sum(axis=1) / (_WINDOW - 3)
-    return np.sqrt(np.sort(variances, axis=0)[windows // 3])
-
-
-def _resolution(values: Floats) -> Floats:
-    steps = np.abs(np.diff(values, axis=0))
-    return np.where(steps > 0, steps, np.inf).min(axis=0)
-
-
 def _deliberate_extent(survey: Floats, values: Floats, noise: Floats) -> Floats:
     extent = survey.max(axis=0) - survey.min(axis=0)
     deliberate = extent > np.maximum(1.5 * _NOISE_BAND * noise, 1e-12 * np.abs(survey[0]))
     tiny = deliberate & (extent < _TINY * (extent * deliberate).max())
     if tiny.any():
-        roughness = np.maximum(_CLEAN * noise[tiny], 8 * _resolution(values[:, tiny]))
+        roughness = np.maximum(CLEAN * noise[tiny], 8 * resolution(values[:, tiny]))
         deliberate[tiny] = extent[tiny] > roughness
     return extent * deliberate
 
@@ -133,7 +113,12 @@ def _motion_span(
 
 def _departure(times: Floats, scaled: Floats) -> tuple[float, float]:
     """When the motion leaves the band of width 1 about its start, and when it must have begun."""
-    distance = np.maximum.accumulate(np.abs(scaled - scaled[0]).max(axis=1))
+    rest = np.sort(scaled[:5], axis=0)[min(2, len(scaled) - 1)]  # the median
+    if np.abs(scaled[0] - rest).max() > 2:  # under way from the first sample
+        rest = scaled[0]
+    distance = np.abs(scaled - rest).max(axis=1)
+    distance[:-1] = np.minimum(distance[:-1], distance[1:])  # one stray sample is no departure
+    distance = np.maximum.accumulate(distance)
     if distance[-1] <= 1:
         return 0.0, 0.0
     exactly_still, once, thrice = np.interp([1e-6, 1.0, min(3.0, distance[-1])], distance, times)

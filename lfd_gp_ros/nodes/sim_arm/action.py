@@ -8,6 +8,7 @@ from control_msgs.action import FollowJointTrajectory
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.node import Node
 from rclpy.task import Future
+from rclpy.time import Time
 
 from lfd_gp_ros.nodes.sim_arm.arm import Arm
 
@@ -80,7 +81,7 @@ class TrajectoryAction:
         if self._goal is None:
             return
         feedback = FollowJointTrajectory.Feedback(joint_names=self._arm.joints)
-        feedback.header.stamp = self._node.get_clock().now().to_msg()
+        feedback.header.stamp = Time(nanoseconds=round(self._arm.now * 1e9)).to_msg()
         feedback.desired.positions = self._arm.commanded.tolist()
         feedback.actual.positions = self._arm.positions.tolist()
         feedback.error.positions = (self._arm.commanded - self._arm.positions).tolist()

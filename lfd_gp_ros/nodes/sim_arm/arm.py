@@ -21,7 +21,7 @@ class Arm:
         self.commanded: Floats = self.positions
         self._following: Following | None = None
         self._elapsed = 0.0
-        self._now = now
+        self.now = now
 
     @property
     def finished(self) -> bool:
@@ -30,9 +30,7 @@ class Arm:
 
     def follow(self, message: Any) -> None:
         """Drop the old trajectory and start on this one, from the measured state."""
-        self._following = Following(
-            message, self.joints, self.positions, self.velocities, self._now
-        )
+        self._following = Following(message, self.joints, self.positions, self.velocities, self.now)
         self._elapsed = 0.0
 
     def hold(self, positions: Floats) -> None:
@@ -41,7 +39,7 @@ class Arm:
 
     def advance(self, now: float, faults: Faults) -> None:
         """Move on to `now` s."""
-        step, self._now = now - self._now, now
+        step, self.now = now - self.now, now
         if step <= 0:  # simulated time is paused, or has jumped back
             return
         velocities = None
