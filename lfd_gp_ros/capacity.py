@@ -12,11 +12,14 @@ MAX_CATEGORY_GROUPS = 12  # of one task variable
 MAX_CHOLESKY_ROWS = 6_000  # of the replicated and dense solvers
 MAX_FACTOR_BYTES = 4 * 1024**3  # of a fitted model's matrices
 MAX_VIA_POINTS = 100
+MAX_DRAWS = 10_000  # of one call for random trajectories
 MAX_TRAJECTORY_POINTS = 100_000
 MAX_DURATION = 3_600.0  # s, of a generated trajectory
 MAX_NAME_LENGTH = 200  # characters of a skill, output, variable, category, frame or id
 MAX_FILE_BYTES = 2 * 1024**3  # of a CSV or skill file; bags are streamed
 MAX_CONFIG_BYTES = 16 * 1024**2  # of a YAML or URDF document
+MAX_YAML_VALUES = 500_000  # of a YAML document, with its aliases written out
+MAX_RECORD_BYTES = 1024**3  # of one chunk or message of a bag, unpacked
 MAX_UNPACKED_BYTES = 8 * 1024**3  # of anything compressed
 
 
