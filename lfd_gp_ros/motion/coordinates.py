@@ -182,7 +182,7 @@ def _branches(demonstrations: Sequence[Demonstration], names: tuple[str, ...]) -
 
 
 def _typical_start(starts: Floats) -> float:
-    """A start that was really recorded, so that results stay in the range that the robot reports."""
+    """A start that was really recorded, so that it lies in the range that the robot reports."""
     starts = np.sort(starts)
     offsets = np.abs(wrapping.wrapped(starts - wrapping.circular_mean(starts)))
     return float(starts[np.argmin(offsets)])

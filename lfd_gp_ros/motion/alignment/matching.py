@@ -1,4 +1,4 @@
-"""Which instants of like motions correspond. Every result is (N, K) fractions of their durations."""
+"""Which instants of like motions correspond, as (N, K) fractions of their durations."""
 
 from collections.abc import Sequence
 
