@@ -1,0 +1,96 @@
+"""The bend that assumes nothing: through given offsets, overshooting none, then fading away."""
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.skill.expectation import SURVEY
+from lfd_gp_ros.skill.splines import COARSE_SITES, coarse, to_coarse
+from lfd_gp_ros.skill.targets import Targets
+
+_REACH = 0.4  # of the motion's progress, on either side of the outermost targets
+_DRAGS_AN_END = 0.1  # in phase: a target nearer than this takes the start or the goal along
+_CREEPING = 0.2  # of the average speed; slower than this, the motion counts as waiting
+_PROGRESS_WHILE_WAITING = 0.1
+
+# From the value, slope and curvature at both ends of a unit interval to powers 0 to 5.
+_HERMITE = np.array(
+    [
+        [1, 0, 0, -10, 15, -6],
+        [0, 1, 0, -6, 8, -3],
+        [0, 0, 0.5, -1.5, 1.5, -0.5],
+        [0, 0, 0, 10, -15, 6],
+        [0, 0, 0, -4, 7, -3],
+        [0, 0, 0, 0.5, -1, 0.5],
+    ]
+)
+
+
+def plain_bend(targets: Targets, survey: Floats, phases: Floats) -> Floats:
+    """(N, E) at (N,) phases: quintics that meet the targets exactly.
+
+    They run over the progress of the motion in `survey`, so that the arm still waits where it did.
+    """
+    bend = np.zeros((len(phases), survey.shape[1]))
+    named = np.isfinite(targets.offsets)
+    alike: dict[bytes, list[int]] = {}
+    for column in np.flatnonzero(named.any(axis=0)).tolist():
+        alike.setdefault(named[:, column].tobytes(), []).append(column)
+    for columns in alike.values():
+        rows = named[:, columns[0]]
+        progress, at = _progress(survey[:, columns]), targets.phases[rows]
+        slopes = targets.slopes[rows][:, columns] / progress(at, 1)[:, None]
+        nodes = _with_fading_ends(at, progress(at), targets.offsets[rows][:, columns], slopes)
+        bend[:, columns] = _hermite(*nodes, progress(phases))
+    return bend
+
+
+def _progress(survey: Floats) -> BSpline:
+    """From 0 to 1: even in time while these coordinates move, and almost still while they wait."""
+    squares = np.square(np.diff(survey, axis=0)).sum(axis=1)
+    creeping = (_CREEPING * np.sqrt(squares).mean()) ** 2 + 1e-24
+    rates = to_coarse(len(SURVEY) - 1) @ (squares / (squares + creeping)) + _PROGRESS_WHILE_WAITING
+    gone = np.cumsum((rates[1:] + rates[:-1]) * np.diff(COARSE_SITES))
+    return coarse(np.concatenate([[0.0], gone / gone[-1]]))
+
+
+def _with_fading_ends(
+    phases: Floats, nodes: Floats, values: Floats, slopes: Floats
+) -> tuple[Floats, Floats, Floats]:
+    before = phases[0], max(nodes[0] - _REACH, 0.0), 0
+    after = 1 - phases[-1], min(nodes[-1] + _REACH, 1.0), -1
+    parts = [(nodes, values, slopes)]
+    for gap, node, end in (before, after):
+        if gap > 0:
+            nearness = max(1 - gap / _DRAGS_AN_END, 0.0)
+            dragged = values[[end]] * nearness**2 * (3 - 2 * nearness)
+            parts.insert(len(parts) if end else 0, (np.array([node]), dragged, 0 * dragged))
+    nodes, values, slopes = map(np.concatenate, zip(*parts, strict=True))
+    return nodes, values, slopes
+
+
+def _hermite(nodes: Floats, values: Floats, given: Floats, points: Floats) -> Floats:
+    widths = np.diff(nodes)[:, None]
+    chords = np.diff(values, axis=0) / widths
+    slopes, curvatures = np.zeros((2, *values.shape))
+    parabolic = (chords[:-1] * widths[1:] + chords[1:] * widths[:-1]) / (widths[1:] + widths[:-1])
+    slopes[1:-1] = _gentler(parabolic, 2 * _gentler(chords[:-1], chords[1:]))
+    slopes = np.where(np.isnan(given), slopes, given)
+    # Each inner node takes the gentler of the curvatures that cubics on either side would have.
+    leaving = (6 * chords - 4 * slopes[:-1] - 2 * slopes[1:]) / widths
+    arriving = (4 * slopes[1:] + 2 * slopes[:-1] - 6 * chords) / widths
+    curvatures[1:-1] = _gentler(arriving[:-1], leaving[1:])
+    ends = [
+        part
+        for side in (slice(-1), slice(1, None))
+        for part in (values[side], slopes[side] * widths, curvatures[side] * widths**2)
+    ]
+    piece = np.searchsorted(nodes[1:-1], points)
+    along = np.clip((points - nodes[piece]) / widths[piece, 0], 0.0, 1.0)
+    weights = np.vander(along, 6, increasing=True) @ _HERMITE.T
+    return np.einsum("nk,kne->ne", weights, np.array(ends)[:, piece])
+
+
+def _gentler(one: Floats, other: Floats) -> Floats:
+    """The nearer to zero, or zero where their signs differ."""
+    return np.maximum(np.minimum(one, other), np.minimum(np.maximum(one, other), 0.0))

@@ -1,0 +1,146 @@
+"""A path for one request, before it is timed."""
+
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import BSpline, make_interp_spline
+
+from lfd_gp_ros.arrays import Floats, finite_array
+from lfd_gp_ros.errors import InputError, unknown_name
+from lfd_gp_ros.motion.coordinates import Coordinates
+from lfd_gp_ros.motion.demonstration import TaskValue
+from lfd_gp_ros.motion.limits import Limits
+from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.timing import time_path
+from lfd_gp_ros.motion.trajectory import Trajectory
+from lfd_gp_ros.skill.bending import Bend, Product
+from lfd_gp_ros.skill.draws import random_deviation
+from lfd_gp_ros.skill.expectation import Expectation
+from lfd_gp_ros.skill.splines import DEGREE, clamped, sites_of
+from lfd_gp_ros.skill.targets import Targets, placed
+from lfd_gp_ros.skill.via_points import VIA_RULES, ViaPoint
+
+_FAR_MISS = 3.0  # tolerances
+
+
+class Plan:
+    """Made by `Skill.plan`. Phase is time over duration, at the taught timing.
+
+    Attributes:
+        path: where the motion goes, and how long it takes.
+        task: the request, each value of its variable's kind.
+        via_points: those asked for, each with a phase.
+        novelty: how far the request is from what was taught.
+        warnings: what the caller should know, a sentence each.
+    """
+
+    def __init__(
+        self,
+        expectation: Expectation,
+        coordinates: Coordinates,
+        via_points: Iterable[ViaPoint],
+        *,
+        via_rule: str,
+        task: dict[str, TaskValue],
+        frame: str,
+        novelty: float,
+        warnings: Sequence[str],
+    ) -> None:
+        if via_rule not in VIA_RULES:
+            raise InputError(unknown_name("via_rule", str(via_rule), VIA_RULES))
+        self.task, self.novelty, self.warnings = task, novelty, tuple(warnings)
+        self.via_points = placed(via_points, expectation, coordinates)
+        self._expectation, self._coordinates = expectation, coordinates
+        self._bend: Bend | Product | None = None
+        self._targets: Targets | None = None
+        self._deviation: Callable[[Floats], Floats] | None = None
+        marks: tuple[float, ...] = ()
+        if self.via_points:
+            targets = self._targets = Targets.of(self.via_points, expectation, coordinates)
+            self._bend = (Bend if via_rule == "bend" else Product)(expectation, targets)
+            self.warnings += _far_misses(targets, self._bend.reached)
+            marks = tuple(targets.phases.tolist())
+        self.path = Path(coordinates.names, self._spline(marks), expectation.duration, marks, frame)
+
+    def std(self, phases: ArrayLike) -> Floats:
+        """(N, D): the spread expected of a new demonstration, at (N,) phases."""
+        at = np.clip(finite_array("phases", phases).ravel(), 0.0, 1.0)
+        std = (self._bend or self._expectation).std(at)
+        if self._coordinates.reference is None:
+            return std
+        return self._coordinates.decode_std(self._positions(at), std)
+
+    def trajectory(
+        self,
+        *,
+        duration: float | None = None,
+        rate: float = 100.0,
+        limits: Limits | None = None,
+        fastest: bool = False,
+    ) -> Trajectory:
+        """The path in time; see `Skill.generate`. Via-points' velocities scale with `duration`."""
+        timed = time_path(self.path, duration=duration, rate=rate, limits=limits, fastest=fastest)
+        warnings = self.warnings + timed.warnings
+        if (timed.slowed or fastest) and any(via.velocities for via in self.via_points):
+            warnings += ("the limits set the timing, so a via-point's velocity may differ",)
+        return replace(timed, std=self.std(timed.phases), novelty=self.novelty, warnings=warnings)
+
+    def draw(self, rng: np.random.Generator) -> "Plan":
+        """A plan that strays from this one as a new demonstration might, and keeps via-points."""
+        drawn = copy(self)
+        drawn._deviation = random_deviation(self._expectation, self._targets, rng)
+        drawn.path = replace(self.path, spline=drawn._spline(self.path.marks))
+        return drawn
+
+    def _positions(self, phases: Floats) -> Floats:
+        positions = self._expectation.mean(phases)
+        if self._bend:
+            positions += self._bend.offsets(phases)
+        return positions + self._deviation(phases) if self._deviation else positions
+
+    def _spline(self, marks: tuple[float, ...]) -> BSpline:
+        """Through the outputs. A mark is a triple knot, as a bend's jerk may jump there."""
+        inner = np.array([mark for mark in marks if 0 < mark < 1])
+        segments = self._expectation.segments
+        even = np.arange(1, segments) / segments
+        even = even[np.abs(even[:, None] - inner).min(axis=1, initial=1.0) > 0.25 / segments]
+        knots = clamped(np.sort(np.concatenate([even, inner, inner, inner])))
+        sites = sites_of(knots)
+        central = np.searchsorted(knots, inner) - 2
+        sites[central] = inner
+        values = self._coordinates.decode(self._positions(sites))
+        spline = make_interp_spline(sites, values - values[0], DEGREE, knots, check_finite=False)
+        spline.c += values[0]
+        if self._bend:
+            self._sharpen_slopes(spline, self._bend.reached)
+        return spline
+
+    def _sharpen_slopes(self, spline: BSpline, reached: Targets) -> None:
+        """Take the interpolation's small error out of the slopes that were asked for."""
+        asked = np.isfinite(reached.slopes) & (reached.phases % 1 > 0)[:, None]
+        rows = asked.any(axis=1)
+        if not rows.any():
+            return
+        at = reached.phases[rows]
+        places = self._positions(at)
+        slopes = self._expectation.slope(at) + reached.slopes[rows]
+        if self._coordinates.reference is not None:
+            ahead, behind = self._coordinates.decode(places + 1e-6 * np.array([slopes, -slopes]))
+            slopes = (ahead - behind) / 2e-6
+        errors = np.nan_to_num(slopes - spline(at, 1))
+        sites = sites_of(spline.t)
+        for phase, error in zip(at, errors, strict=True):
+            # Only three coefficients count at a triple knot, and a line adds to them as it is.
+            first = int(np.searchsorted(spline.t, phase)) - 3
+            spline.c[first : first + 3] += (sites[first : first + 3, None] - phase) * error
+
+
+def _far_misses(asked: Targets, reached: Targets) -> tuple[str, ...]:
+    far = np.square(asked.offsets - reached.offsets) > _FAR_MISS**2 * asked.variances
+    return tuple(
+        f"the via-point at phase {phase:g} is missed by more than {_FAR_MISS:g} tolerances"
+        for phase in asked.phases[far.any(axis=1)]
+    )

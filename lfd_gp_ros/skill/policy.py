@@ -1,0 +1,91 @@
+"""All that is learnt: the mean motion, its pace and its variability, under any condition."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats, Integers
+from lfd_gp_ros.gp import Model, Observations, single_threaded
+from lfd_gp_ros.motion.coordinates import Coordinates
+from lfd_gp_ros.skill.expectation import Expectation
+from lfd_gp_ros.skill.neighbours import Neighbours
+from lfd_gp_ros.skill.options import FitOptions
+from lfd_gp_ros.skill.pace import Pace
+from lfd_gp_ros.skill.splines import coarse, through
+from lfd_gp_ros.skill.task import TaskVariable
+from lfd_gp_ros.skill.teaching import Teaching, labels_of
+from lfd_gp_ros.skill.variability import Variability, caution, shape_variance, timing_variance
+
+_LEAST_STD = 1e-5  # of a coordinate's range
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """The parts of a skill. Conditions are (V,) numbers, a category as its index."""
+
+    variables: tuple[TaskVariable, ...]
+    coordinates: Coordinates
+    frame: str
+    options: FitOptions
+    model: Model
+    pace: Pace
+    variability: Variability
+
+    @classmethod
+    def fit(cls, teaching: Teaching, options: FitOptions, warm_start: Model | None) -> "Policy":
+        """Learn every part from aligned demonstrations."""
+        lessons, alignment = teaching.lessons, teaching.alignment
+        observations = Observations.of(
+            alignment.phases,
+            lessons.conditions,
+            [variable.kind.value for variable in lessons.variables],
+            alignment.values,
+            groups=options.groups(lessons.variables)[0],
+        )
+        model = Model.fit(observations, options.for_model(), warm_start=warm_start)
+        with single_threaded():
+            pace = Pace.fit(teaching, Neighbours(lessons.variables, observations.conditions))
+            variability = Variability.fit(teaching, model)
+        return cls(
+            lessons.variables, teaching.coordinates, lessons.frame, options, model, pace, variability
+        )
+
+    @cached_property
+    def neighbours(self) -> Neighbours:
+        """The taught conditions."""
+        return Neighbours(self.variables, self.model.observations.conditions)
+
+    @cached_property
+    def kinds(self) -> Integers:
+        """(C,) labels of the taught conditions, equal where all categories are."""
+        return labels_of(self.neighbours.conditions[:, self.neighbours.categorical])
+
+    def expect(self, condition: Floats) -> Expectation:
+        """What a new demonstration would be like."""
+        prediction = self.model.predict(condition)
+        weights = self.neighbours.weights(condition)
+        duration, warp = self.pace.at(condition - weights @ self.neighbours.conditions, weights)
+        kind = self.kinds[weights.argmax()]
+        factor = self._caution[kind]
+        variance = factor * shape_variance(prediction.noise, self.model, weights)
+        variance += np.einsum("ett->te", prediction.covariance) + self._least_variance
+        jitter = np.sqrt(factor) * self.variability.jitter[kind]
+        timing = timing_variance(prediction.mean, coarse(jitter)(self.model.observations.phases))
+        return Expectation(
+            shape=through(prediction.mean),
+            warp=warp,
+            duration=duration,
+            shape_variance=variance,
+            correlation=self.variability.correlations[kind],
+            jitter=jitter,
+            variance=variance + timing,
+        )
+
+    @cached_property
+    def _caution(self) -> Floats:
+        return caution(self.model.observations, self.kinds)
+
+    @cached_property
+    def _least_variance(self) -> Floats:
+        return np.square(_LEAST_STD * np.ptp(self.model.observations.means, axis=(0, 1)) + 1e-12)

@@ -1,0 +1,223 @@
+"""A skill: learnt from demonstrations, and asked for motions."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats, finite_array
+from lfd_gp_ros.capacity import MAX_DRAWS, MAX_DURATION, check_size
+from lfd_gp_ros.errors import InputError, TooNovelError, quoted
+from lfd_gp_ros.motion.alignment import align_to
+from lfd_gp_ros.motion.demonstration import Demonstration, Task, TaskValue
+from lfd_gp_ros.motion.limits import Limits
+from lfd_gp_ros.motion.names import is_pose
+from lfd_gp_ros.motion.trajectory import Trajectory
+from lfd_gp_ros.skill.expectation import Expectation
+from lfd_gp_ros.skill.neighbours import Novelty
+from lfd_gp_ros.skill.options import FitOptions
+from lfd_gp_ros.skill.plan import Plan
+from lfd_gp_ros.skill.policy import Policy
+from lfd_gp_ros.skill.state import from_state, to_state
+from lfd_gp_ros.skill.teaching import Teaching
+from lfd_gp_ros.skill.variables import categorical_column, coerce_task, decode_task, encode_tasks
+from lfd_gp_ros.skill.via_points import ViaPoint
+
+_ABSURD_NOVELTY = 1e9  # refused even with no limit set, before the numbers overflow
+
+
+class Skill:
+    """Made by `fit`, or loaded from a file. It never changes, so threads may share it.
+
+    Attributes:
+        names: the D outputs.
+        variables: the task variables, by name.
+        frame: the frame of poses; may be empty.
+        is_pose: whether the outputs hold `x y z qx qy qz qw`.
+        conditions: the distinct tasks that were taught.
+        counts: how many demonstrations each had.
+        duration: the average taught, in s, without idle ends.
+        options: how it was fitted.
+        warnings: what the teacher should know, a sentence each.
+        coordinates: the space that it was learnt in.
+        model: its Gaussian process, over those coordinates.
+    """
+
+    def __init__(self, policy: Policy, teaching: Teaching | None = None) -> None:
+        self._policy, self._teaching = policy, teaching
+        self.coordinates, self.model = policy.coordinates, policy.model
+        self.names, self.frame = policy.coordinates.names, policy.frame
+        self.variables, self.options = policy.variables, policy.options
+        self.is_pose = is_pose(self.names)
+        seen = self.model.observations
+        self.conditions = tuple(decode_task(self.variables, row) for row in seen.conditions)
+        self.counts: tuple[int, ...] = tuple(seen.counts.tolist())
+        self.duration = float(np.average(policy.pace.durations, weights=seen.counts))
+        self.warnings = tuple(self.options.groups(self.variables)[1])
+
+    @classmethod
+    def fit(
+        cls,
+        demonstrations: Iterable[Demonstration],
+        *,
+        warm_start: "Skill | None" = None,
+        **options: Any,
+    ) -> "Skill":
+        """Learn a skill. The order of the demonstrations, and of their columns, does not matter.
+
+        Args:
+            demonstrations: of the same outputs and task variables, at any rate and length.
+            warm_start: an earlier fit, whose work is reused if few demonstrations differ.
+            options: any of the fields of `FitOptions`, such as `kernel="matern52"`.
+        """
+        chosen = FitOptions.of(options)
+        earlier = warm_start if warm_start and warm_start.options == chosen else None
+        teaching = Teaching.of(demonstrations, chosen, earlier._teaching if earlier else None)
+        return cls(Policy.fit(teaching, chosen, earlier.model if earlier else None), teaching)
+
+    def generate(
+        self,
+        task: Task | None = None,
+        *,
+        via_points: Iterable[ViaPoint] = (),
+        duration: float | None = None,
+        rate: float = 100.0,
+        limits: Limits | None = None,
+        fastest: bool = False,
+        via_rule: str = "bend",
+        max_novelty: float | None = None,
+    ) -> Trajectory:
+        """The motion for a task, from rest to rest.
+
+        Args:
+            task: a value for every task variable.
+            via_points: places to pass through.
+            duration: in s; by default as taught for this task. It grows if the limits need it to.
+            rate: points per s.
+            limits: on position, velocity, acceleration and jerk.
+            fastest: take as little time as the limits allow.
+            via_rule: `bend` as the teacher varied, or the paper's `product`.
+            max_novelty: refuse a task whose `novelty` is above this.
+        """
+        plan = self.plan(
+            task,
+            via_points=via_points,
+            duration=duration,
+            via_rule=via_rule,
+            max_novelty=max_novelty,
+        )
+        return plan.trajectory(duration=duration, rate=rate, limits=limits, fastest=fastest)
+
+    def plan(
+        self,
+        task: Task | None = None,
+        *,
+        via_points: Iterable[ViaPoint] = (),
+        duration: float | None = None,
+        via_rule: str = "bend",
+        max_novelty: float | None = None,
+    ) -> Plan:
+        """The path that `generate` would time. The arguments are the same."""
+        task = self.task(task)
+        condition = encode_tasks(self.variables, [task])[0]
+        novelty = self._allowed_novelty(condition, max_novelty)
+        return Plan(
+            self._expect(condition, duration),
+            self.coordinates,
+            via_points,
+            via_rule=via_rule,
+            task=task,
+            frame=self.frame,
+            novelty=novelty,
+            warnings=self._policy.neighbours.outside(condition),
+        )
+
+    def sample(
+        self,
+        task: Task | None = None,
+        count: int = 1,
+        *,
+        rng: np.random.Generator | int | None = None,
+        via_points: Iterable[ViaPoint] = (),
+        duration: float | None = None,
+        rate: float = 100.0,
+        limits: Limits | None = None,
+    ) -> list[Trajectory]:
+        """Random draws of whole smooth motions, which scatter about `generate`'s by its `std`.
+
+        `rng` is a generator or a seed. The other arguments are those of `generate`.
+        """
+        if not isinstance(count, int | np.integer) or count < 0:
+            raise InputError(f"count must be a whole number, at least 0, not {quoted(count)}")
+        check_size("draws", count, MAX_DRAWS)
+        plan = self.plan(task, via_points=via_points, duration=duration)
+        generator = np.random.default_rng(rng)
+        return [plan.draw(generator).trajectory(rate=rate, limits=limits) for _ in range(count)]
+
+    def task(self, values: Task | None = None) -> dict[str, TaskValue]:
+        """The task, checked, with each value of its variable's kind."""
+        return coerce_task(self.variables, {} if values is None else values)
+
+    def encode_task(self, task: Task | None = None) -> Floats:
+        """(V,): the task as `model` takes it."""
+        return encode_tasks(self.variables, [self.task(task)])[0]
+
+    def novelty(self, task: Task | None = None) -> Novelty:
+        """How far a task is from those taught, and which variable is most to blame."""
+        return self._policy.neighbours.novelty(self.encode_task(task))
+
+    def category_similarity(self, name: str) -> Floats:
+        """(L, L): how alike the motions of a variable's categories are, from -1 to 1."""
+        return self.model.similarity(categorical_column(self.variables, name))
+
+    def align(self, demonstrations: Iterable[Demonstration]) -> tuple[Floats, Floats]:
+        """(T,) phases, and the (N, T, D) demonstrations, each matched to the plan for its task."""
+        phases, every = self.model.observations.phases, list(demonstrations)
+        members: dict[tuple[float, ...], list[int]] = {}
+        for index, each in enumerate(every):
+            members.setdefault(tuple(self.encode_task(each.task)), []).append(index)
+        values = np.empty((len(every), len(phases), self.coordinates.size))
+        for condition, own in members.items():
+            mean = self._policy.expect(np.array(condition)).mean(phases)
+            recordings = [(every[n].times, self.coordinates.encode(every[n])) for n in own]
+            values[own] = align_to(mean, recordings, method=self.options.alignment).values
+        return phases, self.coordinates.decode(values)
+
+    def state(self) -> tuple[dict[str, Any], dict[str, Floats]]:
+        """Everything that `from_state` needs: a JSON document, and arrays by name."""
+        return to_state(self._policy)
+
+    @classmethod
+    def from_state(cls, document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> "Skill":
+        """The skill that gave this `state`. Raises `FormatError` if none could have."""
+        return cls(from_state(document, arrays))
+
+    def __repr__(self) -> str:
+        variables = tuple(variable.name for variable in self.variables)
+        return f"<Skill of {self.names} by {variables}, from {sum(self.counts)} demonstrations>"
+
+    def _allowed_novelty(self, condition: Floats, max_novelty: float | None) -> float:
+        limit = _ABSURD_NOVELTY
+        if max_novelty not in (None, np.inf):
+            limit = min(_scalar("max_novelty", max_novelty), limit)
+        novelty = self._policy.neighbours.novelty(condition)
+        if novelty.score > max(limit, 0.0):
+            raise TooNovelError(f"{novelty.reason}: novelty {novelty.score:.3g} is past {limit:g}")
+        return novelty.score
+
+    def _expect(self, condition: Floats, duration: float | None) -> Expectation:
+        if duration is None:
+            return self._policy.expect(condition)
+        seconds = _scalar("duration", duration)
+        if seconds <= 0:
+            raise InputError(f"duration must be above 0 s, not {seconds:g}")
+        check_size("duration in s", seconds, MAX_DURATION)
+        return replace(self._policy.expect(condition), duration=seconds)
+
+
+def _scalar(what: str, number: Any) -> float:
+    array = finite_array(what, number)
+    if array.ndim:
+        raise InputError(f"{what} must be one number")
+    return float(array)

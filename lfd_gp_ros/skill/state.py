@@ -1,0 +1,107 @@
+"""A skill as a JSON document and arrays. Files are not trusted, so reading checks everything."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats, finite_array
+from lfd_gp_ros.errors import FormatError, InputError, LfdError
+from lfd_gp_ros.gp import Model, Observations
+from lfd_gp_ros.motion.coordinates import Coordinates
+from lfd_gp_ros.motion.names import check_name
+from lfd_gp_ros.skill.options import FEWEST_PHASES, FitOptions
+from lfd_gp_ros.skill.pace import Pace
+from lfd_gp_ros.skill.policy import Policy
+from lfd_gp_ros.skill.splines import COARSE_SITES
+from lfd_gp_ros.skill.task import Kind, TaskVariable
+from lfd_gp_ros.skill.variability import Variability
+
+_MODEL = "model_"
+_MALFORMED = (ArithmeticError, AttributeError, LfdError, LookupError, TypeError, ValueError)
+
+
+def to_state(policy: Policy) -> tuple[dict[str, Any], dict[str, Floats]]:
+    """The document and the arrays."""
+    model, model_arrays = policy.model.state()
+    document = {
+        "variables": [
+            {"name": variable.name, "categories": list(variable.categories)}
+            for variable in policy.variables
+        ],
+        "coordinates": policy.coordinates.state(),
+        "frame": policy.frame,
+        "options": asdict(policy.options) | {"category_groups": [*policy.options.category_groups]},
+        "model": model,
+    }
+    arrays = {_MODEL + name: array for name, array in model_arrays.items()}
+    arrays |= {f"pace_{name}": array for name, array in vars(policy.pace).items()}
+    arrays |= {f"variability_{name}": array for name, array in vars(policy.variability).items()}
+    return document, arrays
+
+
+def from_state(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy:
+    """The inverse of `to_state`. Raises `FormatError` for what that could not have made."""
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            policy = _policy(document, arrays)
+            _check_fit_together(policy)
+            policy.expect(policy.neighbours.conditions[0])  # also warms what the first plan needs
+    except FormatError:
+        raise
+    except _MALFORMED as error:
+        raise FormatError(f"the skill is damaged: {type(error).__name__}: {error}") from None
+    return policy
+
+
+def _policy(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy:
+    def part(prefix: str) -> dict[str, Floats]:
+        own = (name for name in arrays if name.startswith(prefix))
+        return {name.removeprefix(prefix): finite_array(name, arrays[name]) for name in own}
+
+    model = Model.from_state(document["model"], part(_MODEL))
+    frame = document["frame"]
+    return Policy(
+        _variables(document["variables"], model.observations),
+        Coordinates.from_state(document["coordinates"]),
+        "" if frame == "" else check_name("the frame", frame),
+        FitOptions.of(document["options"]),
+        model,
+        Pace(**part("pace_")),
+        Variability(**part("variability_")),
+    )
+
+
+def _variables(entries: list[dict[str, Any]], seen: Observations) -> tuple[TaskVariable, ...]:
+    variables = []
+    for entry, kind, values in zip(entries, map(Kind, seen.kinds), seen.conditions.T, strict=True):
+        name = check_name("a task variable's name", entry["name"])
+        if kind is not Kind.CATEGORICAL:
+            variables.append(TaskVariable(name, kind, (), float(values.min()), float(values.max())))
+            continue
+        categories = tuple(check_name("a category", label) for label in entry["categories"])
+        if not len(categories) == len(set(categories)) == values.max() + 1:
+            raise InputError("its categories do not match its conditions")
+        variables.append(TaskVariable(name, kind, categories))
+    if len({variable.name for variable in variables}) < len(variables):
+        raise InputError("its task variables' names are repeated")
+    return tuple(variables)
+
+
+def _check_fit_together(policy: Policy) -> None:
+    seen, coarse = policy.model.observations, len(COARSE_SITES)
+    conditions, phases, size = seen.means.shape
+    kinds = int(policy.kinds.max()) + 1
+    shapes = {
+        policy.pace.taught.shape == (conditions, 1 + coarse),
+        policy.pace.trend.shape == (len(policy.variables), 1 + coarse),
+        policy.variability.correlations.shape == (kinds, size, coarse, coarse),
+        policy.variability.jitter.shape == (kinds, coarse),
+        size == policy.coordinates.size and phases >= FEWEST_PHASES,
+    }
+    if not all(shapes):
+        raise InputError("its arrays' shapes do not match")
+    if policy.pace.durations.min() <= 0:
+        raise InputError("a duration is not above 0")
+    np.linalg.cholesky(policy.variability.correlations)

@@ -1,0 +1,182 @@
+"""Demonstrations made ready to learn from: in one order, one space and on common phases."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats, Integers
+from lfd_gp_ros.capacity import MAX_CONDITIONS, MAX_DEMONSTRATIONS, check_size
+from lfd_gp_ros.errors import InputError, UnknownOutputError, listed, quoted
+from lfd_gp_ros.motion.alignment import Alignment, align, align_to
+from lfd_gp_ros.motion.coordinates import Coordinates
+from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.skill.options import FitOptions
+from lfd_gp_ros.skill.task import TaskVariable
+from lfd_gp_ros.skill.variables import encode_tasks, infer_variables, is_categorical
+
+_MOST_CHANGED = 0.1  # of the demonstrations, before all are aligned afresh
+_FEWEST_TO_JOIN = 4  # like demonstrations whose mean a new one may be aligned to
+
+
+@dataclass(frozen=True, eq=False)
+class Lessons:
+    """N demonstrations, in an order that depends only on their content.
+
+    Attributes:
+        variables: the V task variables.
+        names: the outputs, in the order that most demonstrations have them.
+        frame: the one that any of them names.
+        conditions: (N, V), sorted.
+        kinds: (N,) labels, equal where all categories are.
+        keys: a digest of each demonstration.
+    """
+
+    variables: tuple[TaskVariable, ...]
+    names: tuple[str, ...]
+    frame: str
+    conditions: Floats
+    kinds: Integers
+    keys: list[bytes]
+
+
+@dataclass(frozen=True, eq=False)
+class Teaching:
+    """Lessons, aligned. `changes` counts those that came or went since all were aligned at once."""
+
+    lessons: Lessons
+    coordinates: Coordinates
+    alignment: Alignment
+    changes: int = 0
+
+    @classmethod
+    def of(
+        cls,
+        demonstrations: Iterable[Demonstration],
+        options: FitOptions,
+        earlier: "Teaching | None" = None,
+    ) -> "Teaching":
+        """Align the demonstrations, or only the new ones if few differ from an `earlier` set's."""
+        lessons, ordered = _in_order(_checked(demonstrations))
+        if earlier and (extended := earlier._extended(lessons, ordered, options.alignment)):
+            return extended
+        coordinates = Coordinates.of(ordered, lessons.names)
+        alignment = align(
+            ((each.times, coordinates.encode(each)) for each in ordered),
+            lessons.kinds,
+            method=options.alignment,
+            phases=options.phases or None,
+            covariates=lessons.conditions[:, ~is_categorical(lessons.variables)],
+        )
+        return cls(lessons, coordinates, alignment)
+
+    @property
+    def fractions(self) -> Floats:
+        """(N, T): the share of its duration after which a demonstration is at each phase."""
+        times = self.alignment.times
+        return (times - times[:, :1]) / self.alignment.durations[:, None]
+
+    def _extended(
+        self, lessons: Lessons, ordered: Sequence[Demonstration], method: str
+    ) -> "Teaching | None":
+        known = {key: row for row, key in enumerate(self.lessons.keys)}
+        rows = np.array([known.get(key, -1) for key in lessons.keys])
+        new = np.flatnonzero(rows < 0)
+        changes = self.changes + len(new) + len(known.keys() - set(lessons.keys))
+        if changes > _MOST_CHANGED * len(rows) or lessons.names != self.lessons.names:
+            return None
+        sample = [ordered[index] for index in (*new, int(rows.argmax()))]
+        if Coordinates.of(sample, lessons.names).branches.keys() - self.coordinates.branches:
+            return None
+        values, times = self.alignment.values[rows], self.alignment.times[rows]
+        for index in new:
+            like = rows[(lessons.kinds == lessons.kinds[index]) & (rows >= 0)]
+            if len(like) < _FEWEST_TO_JOIN:
+                return None
+            joined = self._joined(ordered[index], like, method)
+            values[index], times[index] = joined.values[0], joined.times[0]
+        alignment = replace(self.alignment, values=values, times=times)
+        return Teaching(lessons, self.coordinates, alignment, changes)
+
+    def _joined(self, demonstration: Demonstration, like: Integers, method: str) -> Alignment:
+        in_step = np.allclose(self.fractions[like], self.alignment.phases)
+        return align_to(
+            self.alignment.values[like].mean(axis=0),
+            [(demonstration.times, self.coordinates.encode(demonstration))],
+            method="linear" if in_step else method,
+        )
+
+
+def _checked(demonstrations: Iterable[Demonstration]) -> list[Demonstration]:
+    if not isinstance(demonstrations, Iterable):
+        raise InputError("a skill is fitted to a list of demonstrations, even if there is only one")
+    every = list(demonstrations)
+    if not every:
+        raise InputError("there are no demonstrations to fit")
+    check_size("demonstrations", len(every), MAX_DEMONSTRATIONS)
+    for index, each in enumerate(every):
+        if not isinstance(each, Demonstration):
+            raise InputError(f"item {index} is a {type(each).__name__}, not a Demonstration")
+    return every
+
+
+def _in_order(demonstrations: list[Demonstration]) -> tuple[Lessons, list[Demonstration]]:
+    names, frame = _common_names(demonstrations), _common_frame(demonstrations)
+    tasks = [each.task for each in demonstrations]
+    variables = infer_variables(tasks)
+    conditions = encode_tasks(variables, tasks)
+    rows = list(map(tuple, conditions.tolist()))
+    check_size("conditions", len(set(rows)), MAX_CONDITIONS)
+    keys = list(map(_digest, demonstrations))
+    # Duration comes before the digest, so that a change of units seldom changes the order.
+    order = sorted(range(len(rows)), key=lambda n: (rows[n], demonstrations[n].duration, keys[n]))
+    conditions = conditions[order]
+    lessons = Lessons(
+        variables,
+        names,
+        frame,
+        conditions,
+        labels_of(conditions[:, is_categorical(variables)]),
+        [keys[index] for index in order],
+    )
+    return lessons, [demonstrations[index] for index in order]
+
+
+def labels_of(rows: Floats) -> Integers:
+    """(N,): each row's rank among the distinct rows of (N, K), where K may be 0."""
+    tuples = list(map(tuple, rows.tolist()))
+    ranks = {row: rank for rank, row in enumerate(sorted(set(tuples)))}
+    return np.array([ranks[row] for row in tuples], dtype=np.intp)
+
+
+def means_by(rows: Floats, labels: Integers) -> Floats:
+    """The mean of the (N, ...) rows that have each label, from 0 up."""
+    return np.array([rows[labels == label].mean(axis=0) for label in range(labels.max() + 1)])
+
+
+def _common_names(demonstrations: Sequence[Demonstration]) -> tuple[str, ...]:
+    orders = Counter(each.names for each in demonstrations)
+    names = min(orders, key=lambda order: (-orders[order], order))
+    for index, each in enumerate(demonstrations):
+        if set(each.names) != set(names):
+            raise UnknownOutputError(
+                f"demonstration {quoted(each.id) if each.id else index} has the outputs"
+                f" {listed(each.names)}, but others have {listed(names)}"
+            )
+    return names
+
+
+def _common_frame(demonstrations: Sequence[Demonstration]) -> str:
+    frames = sorted({each.frame for each in demonstrations} - {""})
+    if len(frames) > 1:
+        raise InputError(f"the demonstrations are in different frames: {listed(frames)}")
+    return frames[0] if frames else ""
+
+
+def _digest(demonstration: Demonstration) -> bytes:
+    digest = hashlib.sha256(repr(sorted(demonstration.task.items())).encode())
+    digest.update(demonstration.times.tobytes())
+    digest.update(demonstration.values.T[np.argsort(demonstration.names)].tobytes())
+    return digest.digest()
