@@ -1,0 +1,110 @@
+"""One figure of a skill, put together from views."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from lfd_gp_ros.errors import InputError, UnknownOutputError, UnknownVariableError, unknown_name
+from lfd_gp_ros.motion import Demonstration, Limits
+from lfd_gp_ros.motion.demonstration import Task
+from lfd_gp_ros.plots import curves, paths, similarity, style
+from lfd_gp_ros.plots.subject import Subject
+from lfd_gp_ros.skill import Skill, TaskVariable, ViaPoint
+
+Draw = Callable[[Any, Subject], None]
+
+# These share the first row; each of the others has rows of its own.
+_SIDE_BY_SIDE: dict[str, Draw] = {
+    "path": paths.draw_path,
+    "sweep": paths.draw_sweep,
+    "similarity": similarity.draw_similarity,
+}
+_BY_OUTPUT: dict[str, list[Draw]] = {
+    "alignment": [curves.draw_recordings, curves.draw_aligned],
+    "bands": [curves.draw_bands],
+    "speeds": [curves.draw_speeds],
+}
+VIEWS = (*_SIDE_BY_SIDE, *_BY_OUTPUT)
+
+_WIDTH, _FIRST_ROW, _ROW, _TITLE = 14.0, 5.2, 2.1, 0.35  # inches
+_MOST_OUTPUTS = 16
+
+
+def plot_skill(
+    skill: Skill,
+    task: Task | None = None,
+    *,
+    demonstrations: Sequence[Demonstration] = (),
+    via_points: Sequence[ViaPoint] = (),
+    duration: float | None = None,
+    limits: Limits | None = None,
+    views: Sequence[str] = (),
+    outputs: Sequence[str] = (),
+    sweep: str | None = None,
+) -> Figure:
+    """Draw what a skill makes of a request. Save the result with its `savefig`.
+
+    Args:
+        task: variables left out take their values in the first condition taught that fits.
+        demonstrations: those to draw beside the plan; the `alignment` view needs them.
+        views: some of `VIEWS`; by default all that apply.
+        outputs: those to draw; by default the first 16.
+        sweep: the variable of the `sweep` view; by default a numeric one, if there is one.
+    """
+    for name in outputs:
+        if name not in skill.names:
+            raise UnknownOutputError(unknown_name("output", name, skill.names))
+    subject = Subject(
+        skill,
+        _completed(skill, task or {}),
+        demonstrations,
+        via_points,
+        duration,
+        limits,
+        tuple(outputs or skill.names[:_MOST_OUTPUTS]),
+        _swept(skill, sweep),
+    )
+    views = _chosen(views, subject)
+    first = [draw for view, draw in _SIDE_BY_SIDE.items() if view in views]
+    rest = [draw for view, draws in _BY_OUTPUT.items() if view in views for draw in draws]
+    heights = [_FIRST_ROW] * bool(first)
+    heights += [_TITLE + _ROW * style.rows_for(len(subject.outputs))] * len(rest)
+    width = _WIDTH if rest else min(_WIDTH, 6.0 * len(first))
+    figure = Figure(figsize=(width, sum(heights) + _TITLE), constrained_layout=True)
+    figure.suptitle(style.task_label(subject.task), fontweight="bold")
+    rows = list(figure.subfigures(len(heights), squeeze=False, height_ratios=heights).flat)
+    places = list(rows.pop(0).subfigures(1, len(first), squeeze=False).flat) if first else []
+    for place, draw in zip(places + rows, first + rest, strict=True):
+        draw(place, subject)
+    return figure
+
+
+def _completed(skill: Skill, task: Task) -> Task:
+    asked = skill.task({**skill.conditions[0], **task})
+    nearest = max(skill.conditions, key=lambda each: sum(each[n] == asked[n] for n in task))
+    return {**nearest, **{name: asked[name] for name in task}}
+
+
+def _swept(skill: Skill, name: str | None) -> TaskVariable | None:
+    by_name = {variable.name: variable for variable in skill.variables}
+    if name is None:
+        numeric = [each for each in skill.variables if each.maximum > each.minimum]
+        return next(iter(numeric + similarity.comparable(skill)), None)
+    if name not in by_name:
+        raise UnknownVariableError(unknown_name("task variable", name, by_name))
+    return by_name[name]
+
+
+def _chosen(views: Sequence[str], subject: Subject) -> Sequence[str]:
+    lacking = {
+        "alignment": not subject.taught and "demonstrations of this task",
+        "sweep": not subject.sweep and "a task variable that varies",
+        "similarity": not similarity.comparable(subject.skill) and "two categories or more",
+    }
+    for view in views:
+        if view not in VIEWS:
+            raise InputError(unknown_name("view", view, VIEWS))
+        if lacking.get(view):
+            raise InputError(f"the {view} view needs {lacking[view]}")
+    return views or [view for view in VIEWS if not lacking.get(view)]
