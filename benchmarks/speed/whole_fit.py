@@ -1,0 +1,77 @@
+"""`Skill.fit` at the paper's size against hetGPy, and a refit against a cold fit."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from hetgpy import hetGP
+
+from benchmarks.report import Row, median_seconds
+from benchmarks.speed.synthetic_writing import SAMPLES, writing
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.motion.demonstration import Task
+from lfd_gp_ros.nodes.demo.letters import STROKES
+from lfd_gp_ros.skill import Skill
+from lfd_gp_ros.skill.path_error import path_error
+
+Predict = Callable[[Task], Floats]
+
+
+def inputs(task: Task) -> Floats:
+    """hetGP's inputs at every phase: the phase, the size in 0 to 1, and the letter as one-hot."""
+    condition = [(float(task["size"]) - 2) / 4, *(task["letter"] == each for each in STROKES)]
+    return np.column_stack([np.linspace(0, 1, SAMPLES), np.tile(condition, (SAMPLES, 1))])
+
+
+def fit_hetgp(demonstrations: list[Demonstration]) -> Predict:
+    """One heteroscedastic GP for each standardised output, with hetGP's own defaults."""
+    x = np.vstack([inputs(each.task) for each in demonstrations])
+    y = np.vstack([each.values for each in demonstrations])
+    mean, std = y.mean(axis=0), y.std(axis=0)
+    models: list[Any] = [hetGP() for _ in mean]
+    for model, output in zip(models, ((y - mean) / std).T, strict=True):
+        model.mle(x, output, covtype="Matern5_2", settings={"trace": -1})
+    return lambda task: mean + std * np.transpose([m.predict(inputs(task))["mean"] for m in models])
+
+
+def predictor(skill: Skill) -> Predict:
+    return lambda task: skill.generate(task).positions
+
+
+def held_out_error(predict: Predict) -> float:
+    """The mean path error to new replicates, in mm."""
+    errors = [path_error(predict(each.task), each.values) for each in writing(seed=1)]
+    return 1000 * float(np.mean(errors))
+
+
+def rows() -> Iterator[Row]:
+    yield refit_row()
+    taught, peers = writing(), []
+    ours, theirs = median_seconds(
+        lambda: Skill.fit(taught), lambda: peers.append(fit_hetgp(taught)), repeats=3
+    )
+    error, peer_error = held_out_error(predictor(Skill.fit(taught))), held_out_error(peers[0])
+    yield Row(
+        "Whole `Skill.fit` at the paper's size, against `hetGP` once per output",
+        f"{theirs / ours:.0f}× ({ours:.3f} s, {theirs:.1f} s);"
+        f" held-out error {error:.2f} mm against {peer_error:.2f} mm",
+        "≥ 50×, error no worse",
+        theirs / ours >= 50 and error <= peer_error,
+    )
+
+
+def refit_row() -> Row:
+    taught = writing()
+    before = Skill.fit(taught[:-1])
+    warm, cold = median_seconds(
+        lambda: Skill.fit(taught, warm_start=before), lambda: Skill.fit(taught)
+    )
+    warm_error = held_out_error(predictor(Skill.fit(taught, warm_start=before)))
+    change = warm_error / held_out_error(predictor(Skill.fit(taught))) - 1
+    return Row(
+        "Refit after the 100th demonstration, against a cold fit",
+        f"{cold / warm:.1f}× ({1000 * warm:.0f} ms, {1000 * cold:.0f} ms); error {change:+.2%}",
+        "≥ 5×, error within 1%",
+        cold / warm >= 5 and abs(change) <= 0.01,
+    )

@@ -1,0 +1,28 @@
+# A Franka Research 3 under franka_ros2 and franka_fr3_moveit_config's controller.
+# Not tried on hardware. policy_server.yaml describes every parameter.
+#
+# franka_bringup's joint_states is a 30 Hz copy of franka/joint_states. Remap joint_states to the
+# latter, for the server and for the recorder.
+/**/policy_server:
+  ros__parameters:
+    controller: fr3_arm_controller
+    joints: [fr3_joint1, fr3_joint2, fr3_joint3, fr3_joint4, fr3_joint5, fr3_joint6, fr3_joint7]
+    # The hand has an action of its own.
+    ignored_outputs: [fr3_finger_joint1, fr3_finger_joint2]
+    limits:
+      # franka_description, robots/fr3/joint_limits.yaml. Near a position limit the robot allows
+      # less speed than this, which the server does not model.
+      min_position: [-2.7437, -1.7837, -2.9007, -3.0421, -2.8065, 0.5445, -3.0159]
+      max_position: [2.7437, 1.7837, 2.9007, -0.1518, 2.8065, 4.5169, 3.0159]
+      velocity: [2.62, 2.62, 2.62, 2.62, 5.26, 4.18, 5.26]
+      # libfranka, include/franka/rate_limiting.h.
+      acceleration: [10.0]
+      jerk: [5000.0]
+      # Raise this once the cell has been watched at a quarter of the limits.
+      scale: 0.25
+    safety:
+      # The controller commands torques with no integral gain, so friction leaves an offset.
+      goal_tolerance: 0.03
+    kinematics:
+      base_link: fr3_link0
+      tip_link: fr3_hand_tcp  # fr3_link8 without the hand

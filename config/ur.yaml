@@ -1,0 +1,27 @@
+# A Universal Robots arm under ur_robot_driver, with no tf_prefix. Not tried on hardware.
+# policy_server.yaml describes every parameter.
+/**/policy_server:
+  ros__parameters:
+    # The driver's default controller up to Kilted. It obeys the pendant's speed slider.
+    controller: scaled_joint_trajectory_controller
+    joints:
+      - shoulder_pan_joint
+      - shoulder_lift_joint
+      - elbow_joint
+      - wrist_1_joint
+      - wrist_2_joint
+      - wrist_3_joint
+    limits:
+      # Position limits come from the driver's robot_description.
+      # 120°/s, the slowest joint of the UR3e, UR5e, UR10e, UR20 and UR30 in ur_description.
+      velocity: [2.09]
+      # ur_moveit_config's joint_limits.yaml. The maker gives no jerk limit, so the default applies.
+      acceleration: [5.0]
+      # Raise this once the cell has been watched at a quarter of the limits.
+      scale: 0.25
+    safety:
+      # Below the controller's own 0.2 rad, so that a smooth stop comes before its dead halt.
+      path_tolerance: 0.15
+    kinematics:
+      base_link: base_link
+      tip_link: tool0

@@ -1,0 +1,1 @@
+"""The demo: a simulated arm is taught four letters, and writes them at a size it never saw."""

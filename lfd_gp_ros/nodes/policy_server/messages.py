@@ -1,0 +1,96 @@
+"""Trajectories as messages. Filling them costs more than planning, so it is done from buffers."""
+
+from array import array
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from builtin_interfaces.msg import Duration, Time
+from geometry_msgs.msg import Quaternion, Transform, Twist, Vector3
+from std_msgs.msg import Header
+from trajectory_msgs.msg import (
+    JointTrajectory,
+    JointTrajectoryPoint,
+    MultiDOFJointTrajectory,
+    MultiDOFJointTrajectoryPoint,
+)
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion.names import POSE_NAMES
+from lfd_gp_ros.motion.rotations import angular_rate
+from lfd_gp_ros.motion.trajectory import Trajectory
+
+
+def doubles(numbers: Floats) -> array:
+    """The numbers, row by row, as a `float64[]` field holds them."""
+    return array("d", np.ascontiguousarray(numbers, dtype=np.float64).tobytes())
+
+
+def time_message(seconds: float) -> Time:
+    """`seconds`, to the nearest nanosecond."""
+    sec, nanosec = divmod(round(seconds * 1e9), 10**9)
+    return Time(sec=sec, nanosec=nanosec)
+
+
+def joint_trajectory_message(
+    trajectory: Trajectory, names: Sequence[str] | None = None
+) -> JointTrajectory:
+    """The outputs `names`, by default all, with a zero stamp."""
+    names = list(trajectory.names if names is None else names)
+    width = len(names)
+    positions, velocities, accelerations = map(doubles, _states(trajectory, names))
+    message = JointTrajectory(header=Header(frame_id=trajectory.frame), joint_names=names)
+    starts = range(0, len(positions), width)
+    message.points.extend(
+        JointTrajectoryPoint(
+            positions=positions[start : start + width],
+            velocities=velocities[start : start + width],
+            accelerations=accelerations[start : start + width],
+            time_from_start=time,
+        )
+        for start, time in zip(starts, _durations(trajectory.times), strict=True)
+    )
+    return message
+
+
+def pose_trajectory_message(trajectory: Trajectory, link: str) -> MultiDOFJointTrajectory:
+    """The pose of `link`. Its twists and their rates are in the axes of the trajectory's frame."""
+    poses, velocities, accelerations = _states(trajectory, POSE_NAMES)
+    message = MultiDOFJointTrajectory(header=Header(frame_id=trajectory.frame), joint_names=[link])
+    columns = (
+        map(_transform, poses.tolist()),
+        _twists(poses, velocities),
+        _twists(poses, accelerations),
+        _durations(trajectory.times),
+    )
+    message.points.extend(
+        MultiDOFJointTrajectoryPoint(
+            transforms=[pose], velocities=[velocity], accelerations=[change], time_from_start=time
+        )
+        for pose, velocity, change, time in zip(*columns, strict=True)
+    )
+    return message
+
+
+def _states(trajectory: Trajectory, names: Sequence[str]) -> list[Floats]:
+    columns = [trajectory.names.index(name) for name in names]
+    states = (trajectory.positions, trajectory.velocities, trajectory.accelerations)
+    return [state[:, columns] for state in states]
+
+
+def _durations(times: Floats) -> Iterator[Duration]:
+    secs, nanosecs = np.divmod(np.rint(times * 1e9).astype(np.int64), 10**9)
+    for sec, nanosec in zip(secs.tolist(), nanosecs.tolist(), strict=True):
+        yield Duration(sec=sec, nanosec=nanosec)
+
+
+def _transform(pose: list[float]) -> Transform:
+    x, y, z, qx, qy, qz, qw = pose
+    return Transform(
+        translation=Vector3(x=x, y=y, z=z), rotation=Quaternion(x=qx, y=qy, z=qz, w=qw)
+    )
+
+
+def _twists(poses: Floats, rates: Floats) -> Iterator[Twist]:
+    angular = angular_rate(poses[:, 3:], rates[:, 3:])
+    for x, y, z, wx, wy, wz in np.hstack([rates[:, :3], angular]).tolist():
+        yield Twist(linear=Vector3(x=x, y=y, z=z), angular=Vector3(x=wx, y=wy, z=wz))

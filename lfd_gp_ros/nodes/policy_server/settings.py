@@ -1,0 +1,169 @@
+"""The policy server's parameters."""
+
+from dataclasses import dataclass
+
+from rclpy.node import Node
+
+from lfd_gp_ros.errors import InputError
+from lfd_gp_ros.motion.names import check_output_names
+from lfd_gp_ros.nodes.parameters import declare, parameter
+from lfd_gp_ros.skill.via_points import VIA_RULES
+
+OUTPUTS = ("auto", "topic", "action", "joint_setpoints", "pose_setpoints")
+
+_TINY = 1e-6
+
+
+@dataclass(frozen=True)
+class General:
+    """What is served, and what it is sent to."""
+
+    store: str = parameter("", "The folder that skills are kept in; empty: $ROS_HOME/lfd_gp_ros.")
+    rate: float = parameter(
+        100.0, "Points per second, where a request gives none.", minimum=1, maximum=10_000
+    )
+    max_novelty: float = parameter(
+        3.0, "Refuse a task that is further than this from those taught; 0: never.", minimum=0
+    )
+    via_rule: str = parameter(VIA_RULES[0], "How via-points change the path.", choices=VIA_RULES)
+    output: str = parameter(
+        "auto",
+        "How the arm is commanded. auto is the action where it is offered, and else the topic.",
+        choices=OUTPUTS,
+    )
+    controller: str = parameter(
+        "", "The controller's name, which goes before the name of the output's topic or action."
+    )
+    joints: tuple[str, ...] = parameter(
+        (), "The controller's joints, in its order; empty: ask it, or else take the skill's."
+    )
+    ignored_outputs: tuple[str, ...] = parameter(
+        (), "Outputs of skills, such as a gripper's, that are not to be executed."
+    )
+    setpoint_rate: float = parameter(
+        100.0, "Setpoints per second, for the two setpoint outputs.", minimum=1, maximum=2000
+    )
+    frame: str = parameter(
+        "",
+        "The frame that poses must be in, and are in if a skill names none;"
+        " empty: kinematics.base_link.",
+    )
+
+    def __post_init__(self) -> None:
+        if self.joints:
+            check_output_names(self.joints)
+        elif self.output == "joint_setpoints":
+            raise InputError("output joint_setpoints needs parameter joints, which orders them")
+
+
+@dataclass(frozen=True)
+class LimitSettings:
+    """Limits besides those of `robot_description`. A list has one value, or one for each name."""
+
+    file: str = parameter("", "A MoveIt joint_limits.yaml or a URDF; overrides robot_description.")
+    names: tuple[str, ...] = parameter(
+        (), "The outputs that the lists below are for; empty: parameter joints."
+    )
+    min_position: tuple[float, ...] = parameter((), "Lowest positions, in rad or m.")
+    max_position: tuple[float, ...] = parameter((), "Highest positions.")
+    velocity: tuple[float, ...] = parameter((), "Largest speeds, per s.", minimum=_TINY)
+    acceleration: tuple[float, ...] = parameter((), "Largest accelerations, per s².", minimum=_TINY)
+    jerk: tuple[float, ...] = parameter((), "Largest jerks, per s³.", minimum=_TINY)
+    scale: float = parameter(
+        1.0, "The share of known velocity, acceleration and jerk limits to use.", minimum=0.01, maximum=1
+    )
+    default_velocity: float = parameter(
+        0.5, "For executing a joint that has no velocity limit.", minimum=_TINY
+    )
+    default_acceleration: float = parameter(
+        2.0, "For executing a joint that has no acceleration limit.", minimum=_TINY
+    )
+    default_jerk: float = parameter(
+        20.0, "For executing a joint that has no jerk limit.", minimum=_TINY
+    )
+
+
+@dataclass(frozen=True)
+class Safety:
+    """When a motion may start, and when it is stopped. Distances are those of any one joint."""
+
+    state_timeout: float = parameter(
+        0.5, "A joint's state is stale after this long, in s.", minimum=0.01
+    )
+    max_start_distance: float = parameter(
+        1.0, "Refuse a motion that starts further than this from the arm.", minimum=0
+    )
+    path_tolerance: float = parameter(
+        0.2, "Stop when the arm is further than this from where it should be.", minimum=_TINY
+    )
+    goal_tolerance: float = parameter(
+        0.01, "The arm has arrived when it rests this close to the goal.", minimum=_TINY
+    )
+    stall_timeout: float = parameter(
+        2.0, "Stop when the arm has got no further for this long, in s.", minimum=0.05
+    )
+    tool_length: float = parameter(
+        0.25,
+        "With pose setpoints, the metres that count as one radian in these distances and in the"
+        " default limits.",
+        minimum=_TINY,
+    )
+    handover_time: float = parameter(
+        0.1,
+        "How long a motion goes on before a stop or change takes effect, in s. It must cover"
+        " the delay in reaching the controller.",
+        minimum=0.01,
+        maximum=2,
+    )
+    arm_lag: float = parameter(
+        0.0,
+        "How long the measured state trails the command, in s. Only the topic output needs it.",
+        minimum=0,
+        maximum=2,
+    )
+
+
+@dataclass(frozen=True)
+class KinematicsSettings:
+    """How poses become joint positions. Nothing does without `tip_link`."""
+
+    tip_link: str = parameter("", "The link whose pose skills describe; empty: no kinematics.")
+    base_link: str = parameter("base_link", "The link that poses are given in.")
+    urdf: str = parameter("", "A URDF file to use instead of robot_description.")
+    plane: tuple[float, ...] = parameter(
+        (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0),
+        "Where the origin and axes of position-only skills are in the base: x, y, z, qx, qy, qz, qw.",
+    )
+    plane_scale: float = parameter(
+        1.0, "Metres per unit of position-only skills.", minimum=_TINY
+    )
+    tool_orientation: tuple[float, ...] = parameter(
+        (), "The tool's orientation in the base for position-only skills: qx, qy, qz, qw."
+    )
+
+    def __post_init__(self) -> None:
+        if len(self.plane) != 7 or not any(self.plane[3:]):
+            raise InputError("parameter kinematics.plane must be x, y, z and a quaternion")
+        orientation = self.tool_orientation
+        if orientation and (len(orientation) != 4 or not any(orientation)):
+            raise InputError("parameter kinematics.tool_orientation must be a quaternion")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All the parameters."""
+
+    general: General
+    limits: LimitSettings
+    safety: Safety
+    kinematics: KinematicsSettings
+
+    @classmethod
+    def declared_on(cls, node: Node) -> "Settings":
+        """Declare the parameters, and return their values."""
+        return cls(
+            declare(node, General),
+            declare(node, LimitSettings, "limits."),
+            declare(node, Safety, "safety."),
+            declare(node, KinematicsSettings, "kinematics."),
+        )
