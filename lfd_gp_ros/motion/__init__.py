@@ -1,6 +1,7 @@
 """Demonstrations, their alignment, and timed motion within limits. Knows no Gaussian process."""
 
 from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.motion.limits import Limits
 from lfd_gp_ros.motion.trajectory import Trajectory
 
-__all__ = ["Demonstration", "Trajectory"]
+__all__ = ["Demonstration", "Limits", "Trajectory"]
