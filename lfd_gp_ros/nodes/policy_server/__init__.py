@@ -1,5 +1,6 @@
 """The policy server: trajectories from skills, and their supervised execution.
 
-A request goes `request` → `planner` → `commander` → `outputs`, and `execution` watches the arm.
-All state lives on the executor's thread. `worker` threads only compute.
+A `request` is answered by `generation`. To move the arm, `commander` sends it along a `route` to
+one of the `outputs`, and an `execution` watches it. All state lives on the executor's thread;
+`waiting` has the threads that only compute.
 """

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import repeat
+from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,26 +81,27 @@ class Measurements:
             self._samples.clear()
             self._leaps.clear()
         time, stamped = _sample_time(stamp, now)
+        arrival = monotonic()  # so that a simulator that has died does not look fresh for ever
         speeds = velocities if len(velocities) == len(names) else repeat(0.0)
         for name, position, velocity in zip(names, positions, speeds, strict=False):
             if position == 0.0:
-                self._note_zero(name, now)
+                self._note_zero(name, arrival)
             if math.isfinite(position):
                 velocity = velocity if math.isfinite(velocity) else 0.0
-                self._samples[name] = _Sample(position, velocity, time, now, stamped)
+                self._samples[name] = _Sample(position, velocity, time, arrival, stamped)
 
-    def fresh(self, now: float) -> list[str]:
+    def fresh(self) -> list[str]:
         """The names that have been heard lately. Arrival counts, as stamps may be anything."""
-        samples = self._samples.items()
-        return [name for name, sample in samples if abs(now - sample.arrival) <= self._timeout]
+        oldest = monotonic() - self._timeout
+        return [name for name, sample in self._samples.items() if sample.arrival >= oldest]
 
-    def problem(self, names: Sequence[str], now: float) -> str:
+    def problem(self, names: Sequence[str]) -> str:
         """Why `names` cannot be read now; empty if they can."""
-        fresh = self.fresh(now)
+        fresh = self.fresh()
         if missing := [name for name in names if name not in fresh]:
             others = f"; it has {listed(fresh)}" if fresh else ""
             return f"{self.topic} has had no {listed(missing)} for {self._timeout:g} s{others}"
-        if disputed := [name for name in names if self._disputed(name, now)]:
+        if disputed := [name for name in names if self._disputed(name)]:
             return (
                 f"{self.topic} keeps jumping to zero for {listed(disputed)};"
                 " is a stray joint_state_publisher running?"
@@ -118,5 +120,5 @@ class Measurements:
         if name in self._samples and abs(self._samples[name].position) > _LEAP_TO_ZERO:
             self._leaps[name] = (self._leaps.get(name, (0.0, -math.inf))[1], now)
 
-    def _disputed(self, name: str, now: float) -> bool:
-        return name in self._leaps and abs(now - self._leaps[name][0]) < _DISPUTE_TIME
+    def _disputed(self, name: str) -> bool:
+        return name in self._leaps and monotonic() - self._leaps[name][0] < _DISPUTE_TIME

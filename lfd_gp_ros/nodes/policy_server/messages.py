@@ -31,11 +31,9 @@ def time_message(seconds: float) -> Time:
     return Time(sec=sec, nanosec=nanosec)
 
 
-def joint_trajectory_message(
-    trajectory: Trajectory, names: Sequence[str] | None = None
-) -> JointTrajectory:
-    """The outputs `names`, by default all, with a zero stamp."""
-    names = list(trajectory.names if names is None else names)
+def joint_trajectory_message(trajectory: Trajectory) -> JointTrajectory:
+    """All the outputs, with a zero stamp."""
+    names = list(trajectory.names)
     width = len(names)
     positions, velocities, accelerations = map(doubles, _states(trajectory, names))
     message = JointTrajectory(header=Header(frame_id=trajectory.frame), joint_names=names)
@@ -52,7 +50,9 @@ def joint_trajectory_message(
     return message
 
 
-def pose_trajectory_message(trajectory: Trajectory, link: str) -> MultiDOFJointTrajectory:
+def pose_trajectory_message(
+    trajectory: Trajectory, link: str, times: Sequence[Duration]
+) -> MultiDOFJointTrajectory:
     """The pose of `link`. Its twists and their rates are in the axes of the trajectory's frame."""
     poses, velocities, accelerations = _states(trajectory, POSE_NAMES)
     message = MultiDOFJointTrajectory(header=Header(frame_id=trajectory.frame), joint_names=[link])
@@ -60,7 +60,7 @@ def pose_trajectory_message(trajectory: Trajectory, link: str) -> MultiDOFJointT
         map(_transform, poses.tolist()),
         _twists(poses, velocities),
         _twists(poses, accelerations),
-        _durations(trajectory.times),
+        times,
     )
     message.points.extend(
         MultiDOFJointTrajectoryPoint(

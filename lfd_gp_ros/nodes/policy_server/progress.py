@@ -45,6 +45,12 @@ class Progress:
         """The trajectory's time at `now` s, if it has gone on at the same rate."""
         return max(self.time + self.rate * (now - self._history[-1][0]), 0.0)
 
+    def rebase(self, origin: float) -> None:
+        """The trajectory has lost its first `origin` s."""
+        self.time, self.reach = self.time - origin, self.reach - origin
+        self._start += origin
+        self._history = deque((now, time - origin) for now, time in self._history)
+
     def update(self, trajectory: Trajectory, reading: Reading) -> None:
         """Take in a reading, unless it is no newer than the last."""
         step = reading.time - self._history[-1][0]

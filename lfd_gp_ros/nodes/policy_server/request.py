@@ -7,9 +7,13 @@ from typing import Any
 from lfd_gp_ros.capacity import MAX_OUTPUTS, MAX_VIA_POINTS, check_size
 from lfd_gp_ros.errors import InputError, ViaPointError, listed
 from lfd_gp_ros.formats.messages import task_from_messages
+from lfd_gp_ros.motion import Limits, Trajectory
 from lfd_gp_ros.motion.demonstration import Task
+from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.timing import time_path
+from lfd_gp_ros.nodes.policy_server.settings import General
 from lfd_gp_ros.nodes.skill_feed import SkillFeed
-from lfd_gp_ros.skill import Skill, ViaPoint
+from lfd_gp_ros.skill import Plan, Skill, ViaPoint
 
 
 @dataclass(frozen=True)
@@ -24,9 +28,28 @@ class Request:
     duration: float | None
     fastest: bool
     rate: float
+    via_rule: str
+    max_novelty: float | None
+
+    def plan(self) -> Plan:
+        """The path that is asked for. For any thread."""
+        return self.skill.plan(
+            self.task,
+            via_points=self.via_points,
+            duration=self.duration,
+            via_rule=self.via_rule,
+            max_novelty=self.max_novelty,
+        )
+
+    def timed(self, path: Path, limits: Limits) -> Trajectory:
+        """The plan's path, or what it is for the arm, at the pace that is asked for."""
+        limits = limits.only(path.names)
+        return time_path(
+            path, duration=self.duration, rate=self.rate, limits=limits, fastest=self.fastest
+        )
 
 
-def read_request(message: Any, skills: SkillFeed, default_rate: float) -> Request:
+def read_request(message: Any, skills: SkillFeed, settings: General) -> Request:
     """The request in a message, with the defaults that its zeros stand for."""
     skill, revision = skills.get(message.skill)
     if message.fastest and message.duration:
@@ -39,7 +62,9 @@ def read_request(message: Any, skills: SkillFeed, default_rate: float) -> Reques
         via_points=read_via_points(message.via_points, skill),
         duration=message.duration or None,
         fastest=message.fastest,
-        rate=message.rate or default_rate,
+        rate=message.rate or settings.rate,
+        via_rule=settings.via_rule,
+        max_novelty=settings.max_novelty or None,
     )
 
 

@@ -46,7 +46,7 @@ class General:
     frame: str = parameter(
         "",
         "The frame that poses must be in, and are in if a skill names none;"
-        " empty: kinematics.base_link.",
+        " empty: kinematics.base_link where there are kinematics, and else any.",
     )
 
     def __post_init__(self) -> None:
@@ -70,7 +70,10 @@ class LimitSettings:
     acceleration: tuple[float, ...] = parameter((), "Largest accelerations, per s².", minimum=_TINY)
     jerk: tuple[float, ...] = parameter((), "Largest jerks, per s³.", minimum=_TINY)
     scale: float = parameter(
-        1.0, "The share of known velocity, acceleration and jerk limits to use.", minimum=0.01, maximum=1
+        1.0,
+        "The share of known velocity, acceleration and jerk limits to use.",
+        minimum=0.01,
+        maximum=1,
     )
     default_velocity: float = parameter(
         0.5, "For executing a joint that has no velocity limit.", minimum=_TINY
@@ -79,7 +82,9 @@ class LimitSettings:
         2.0, "For executing a joint that has no acceleration limit.", minimum=_TINY
     )
     default_jerk: float = parameter(
-        20.0, "For executing a joint that has no jerk limit.", minimum=_TINY
+        20.0,
+        "For executing a joint that has no jerk limit; or ten times its acceleration limit, if more.",
+        minimum=_TINY,
     )
 
 
@@ -91,13 +96,16 @@ class Safety:
         0.5, "A joint's state is stale after this long, in s.", minimum=0.01
     )
     max_start_distance: float = parameter(
-        1.0, "Refuse a motion that starts further than this from the arm.", minimum=0
+        1.5, "Refuse a motion that starts further than this from the arm.", minimum=0
     )
     path_tolerance: float = parameter(
         0.2, "Stop when the arm is further than this from where it should be.", minimum=_TINY
     )
     goal_tolerance: float = parameter(
         0.01, "The arm has arrived when it rests this close to the goal.", minimum=_TINY
+    )
+    rest_velocity: float = parameter(
+        0.05, "The arm is at rest when it is slower than this, per s.", minimum=_TINY
     )
     stall_timeout: float = parameter(
         2.0, "Stop when the arm has got no further for this long, in s.", minimum=0.05
@@ -134,9 +142,7 @@ class KinematicsSettings:
         (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0),
         "Where the origin and axes of position-only skills are in the base: x, y, z, qx, qy, qz, qw.",
     )
-    plane_scale: float = parameter(
-        1.0, "Metres per unit of position-only skills.", minimum=_TINY
-    )
+    plane_scale: float = parameter(1.0, "Metres per unit of position-only skills.", minimum=_TINY)
     tool_orientation: tuple[float, ...] = parameter(
         (), "The tool's orientation in the base for position-only skills: qx, qy, qz, qw."
     )

@@ -17,8 +17,9 @@ from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError
 from lfd_gp_ros.nodes.policy_server.measurements import Measurements, Reading, seconds_now
-from lfd_gp_ros.nodes.policy_server.messages import joint_trajectory_message, time_message
-from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Output
+from lfd_gp_ros.nodes.policy_server.messages import joint_trajectory_message
+from lfd_gp_ros.nodes.policy_server.outputs.cueing import cued
+from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Cue, Output
 
 _LONGEST_SILENCE = 2.0  # s; the controller gives feedback 20 times a second by default
 _FEEDBACK_LIFE = 0.25  # s
@@ -54,11 +55,11 @@ class ActionOutput(Output):
     def connected(self) -> bool:
         return self._client.server_is_ready()
 
-    def send(self, command: Command, start: float | None) -> None:
-        command.encoded.header.stamp = time_message(start or 0.0)
-        self._goal = goal = _Goal(command.trajectory.names, heard=seconds_now(self._node))
+    def send(self, command: Command, cue: Cue) -> None:
+        self._goal = goal = _Goal(command.trajectory.names, heard=cue.now)
         answer = self._client.send_goal_async(
-            FollowJointTrajectory.Goal(trajectory=command.encoded), partial(self._on_feedback, goal)
+            FollowJointTrajectory.Goal(trajectory=cued(command.encoded, cue)),
+            partial(self._on_feedback, goal),
         )
         answer.add_done_callback(partial(self._on_answer, goal))
 
@@ -66,7 +67,7 @@ class ActionOutput(Output):
         return self._goal is not None and self._goal.handle is not None
 
     def commanded(self) -> Reading | None:
-        if self._goal is None or self._desired.problem(self._goal.names, seconds_now(self._node)):
+        if self._goal is None or self._desired.problem(self._goal.names):
             return None
         return self._desired.read(self._goal.names)
 

@@ -18,6 +18,21 @@ class Command:
     encoded: Any
 
 
+@dataclass(frozen=True)
+class Cue:
+    """Where in a trajectory the controller is to be.
+
+    Attributes:
+        now: the node's time, in s.
+        elapsed: the trajectory's time then, in s; below 0 if it has yet to start.
+        stamped: whether to say so with a stamp, which needs the controller's clock to agree.
+    """
+
+    now: float
+    elapsed: float
+    stamped: bool
+
+
 class Output(ABC):
     """A line to a controller.
 
@@ -42,8 +57,8 @@ class Output(ABC):
         """Whether a controller is listening."""
 
     @abstractmethod
-    def send(self, command: Command, start: float | None) -> None:
-        """Replace what the controller follows. Time 0 is at `start` s, or else on arrival."""
+    def send(self, command: Command, cue: Cue) -> None:
+        """Replace what the controller follows."""
 
     def accepted(self) -> bool:
         """Whether the controller has taken the last command, as far as can be known."""
@@ -60,6 +75,8 @@ class Output(ABC):
         Silence counts only from `listening_since` s.
         """
 
-    @abstractmethod
-    def release(self) -> None:
+    def release(self) -> None:  # noqa: B027
         """The motion is over."""
+
+    def close(self) -> None:  # noqa: B027
+        """The server is about to exit."""

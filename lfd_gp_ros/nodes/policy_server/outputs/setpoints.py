@@ -12,7 +12,7 @@ from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError
 from lfd_gp_ros.nodes.policy_server.outputs import streamer
-from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Output
+from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Cue, Output
 
 _EXIT_TIME = 2.0  # s
 
@@ -57,8 +57,8 @@ class SetpointOutput(Output):
             self._heard = False
         return self._heard
 
-    def send(self, command: Command, start: float | None) -> None:
-        self._tell(streamer.START.pack(start) + command.encoded)
+    def send(self, command: Command, cue: Cue) -> None:
+        self._tell(streamer.START.pack(cue.now - cue.elapsed) + command.encoded)
 
     def failure(self, listening_since: float) -> RefusedError | None:
         if self.connected():

@@ -85,7 +85,9 @@ class _Streamer(Node):
         self._released = self._orphaned = self._heard = False
         self._cycle = self.create_timer(1 / setup.rate, self._publish)
         self._cycle.cancel()
-        self.create_timer(_REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.create_timer(
+            _REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
         self._orders: SimpleQueue[bytes | None] = SimpleQueue()
         self._order_came = self.create_guard_condition(self._obey)
         Thread(target=self._listen, daemon=True).start()

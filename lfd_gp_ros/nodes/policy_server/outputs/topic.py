@@ -6,8 +6,9 @@ from trajectory_msgs.msg import JointTrajectory
 from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError
-from lfd_gp_ros.nodes.policy_server.messages import joint_trajectory_message, time_message
-from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Output
+from lfd_gp_ros.nodes.policy_server.messages import joint_trajectory_message
+from lfd_gp_ros.nodes.policy_server.outputs.cueing import cued
+from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Cue, Output
 
 
 class TopicOutput(Output):
@@ -23,14 +24,10 @@ class TopicOutput(Output):
     def connected(self) -> bool:
         return self._publisher.get_subscription_count() > 0
 
-    def send(self, command: Command, start: float | None) -> None:
-        command.encoded.header.stamp = time_message(start or 0.0)
-        self._publisher.publish(command.encoded)
+    def send(self, command: Command, cue: Cue) -> None:
+        self._publisher.publish(cued(command.encoded, cue))
 
     def failure(self, listening_since: float) -> RefusedError | None:
         if self.connected():
             return None
         return RefusedError(Code.CONTROLLER_LOST, f"nothing subscribes to {self.name} any more")
-
-    def release(self) -> None:
-        pass

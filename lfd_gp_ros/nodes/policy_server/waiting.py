@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from time import monotonic, sleep
+from time import monotonic
 from typing import Any, TypeVar
 
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.task import Future
 
 Result = TypeVar("Result")
 
-_POLL_PERIOD = 0.005  # s
+_BEAT = 0.02  # s
 
 
 class Worker:
@@ -24,18 +25,43 @@ class Worker:
         """What `work(*arguments)` returns or raises."""
         done = Future(executor=self._node.executor)
         job = self._thread.submit(work, *arguments)
-        job.add_done_callback(lambda _job: resolve(self._node, done))
+        job.add_done_callback(lambda _job: _resolve(self._node, done))
         await done
         return job.result()
 
-    async def wait_until(self, condition: Callable[[], object], timeout: float) -> None:
+
+class Pulse:
+    """A steady beat for coroutines. It goes on when simulated time stands still."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._waiting: list[Future] = []
+        self._timer = node.create_timer(
+            _BEAT, self._beat, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
+
+    async def next(self) -> None:
+        """Let the executor run until the next beat."""
+        self._waiting.append(beat := Future(executor=self._node.executor))
+        if self._timer.is_canceled():
+            self._timer.reset()
+        await beat
+
+    async def until(self, condition: Callable[[], object], timeout: float = float("inf")) -> None:
         """Let the executor run until `condition` holds, or `timeout` s have passed."""
         deadline = monotonic() + timeout
         while not condition() and monotonic() < deadline:
-            await self.compute(sleep, _POLL_PERIOD)
+            await self.next()
+
+    def _beat(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        if not waiting:
+            self._timer.cancel()
+        for beat in waiting:
+            _resolve(self._node, beat)
 
 
-def resolve(node: Node, future: Future) -> None:
+def _resolve(node: Node, future: Future) -> None:
     """Complete a future, from any thread, and have whoever awaits it resumed at once."""
     future.set_result(True)
     if executor := node.executor:

@@ -1,0 +1,110 @@
+"""The `generate_trajectory` service."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
+from trajectory_msgs.msg import JointTrajectory
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.errors import MissingDependencyError
+from lfd_gp_ros.motion import Trajectory
+from lfd_gp_ros.motion.names import POSE_NAMES, is_pose
+from lfd_gp_ros.msg import Code
+from lfd_gp_ros.nodes.codes import RefusedError
+from lfd_gp_ros.nodes.policy_server.commander import Commander
+from lfd_gp_ros.nodes.policy_server.messages import (
+    doubles,
+    joint_trajectory_message,
+    pose_trajectory_message,
+)
+from lfd_gp_ros.nodes.policy_server.preview import Preview
+from lfd_gp_ros.nodes.policy_server.request import Request
+from lfd_gp_ros.nodes.policy_server.robot import Robot
+from lfd_gp_ros.nodes.policy_server.sensing import Senses
+from lfd_gp_ros.nodes.policy_server.tool_motion import tool_trajectory
+from lfd_gp_ros.nodes.policy_server.waiting import Worker
+from lfd_gp_ros.skill import Plan
+
+
+class Generation:
+    """Answers with a trajectory, and has the commander start it if asked to."""
+
+    def __init__(
+        self,
+        node: Node,
+        read: Callable[[Any], Request],
+        *,
+        robot: Robot,
+        senses: Senses,
+        commander: Commander,
+        preview: Preview,
+    ) -> None:
+        self._read, self._robot, self._senses = read, robot, senses
+        self._commander, self._preview = commander, preview
+        self._worker = Worker(node)
+
+    async def answer(self, message: Any, response: Any) -> None:
+        """Fill the response, or raise."""
+        request = self._read(message)
+        if message.execute:
+            motion = await self._commander.start(request)
+            plan, timed, sent = motion.plan, motion.timed, motion.sent
+            response.warnings = motion.warnings
+            await self._worker.compute(self._fill, response, plan, sent.trajectory, sent.encoded)
+        else:
+            arguments = (request, self._seed(request, response), response)
+            if self._commander.busy:  # the executor must stay free to watch the arm
+                plan, timed = await self._worker.compute(self._generate, *arguments)
+            else:
+                plan, timed = self._generate(*arguments)
+        response.duration, response.slowed = timed.duration, bool(timed.slowed)
+        response.novelty, response.revision = float(plan.novelty), request.revision
+        response.message = summary(timed)
+        self._preview.show(plan)
+
+    def _seed(self, request: Request, response: Any) -> Floats | None:
+        """The joints that inverse kinematics start from, if the reply is to be in joints."""
+        robot = self._robot
+        if not (robot.has_kinematics and robot.moves_the_tool(request.skill.names)):
+            return None
+        try:
+            return self._senses.joint_positions(robot.chain().joints)
+        except (RefusedError, MissingDependencyError) as error:
+            response.warnings.append(f"the trajectory is not in joints: {error}")
+            return None
+
+    def _generate(
+        self, request: Request, seed: Floats | None, response: Any
+    ) -> tuple[Plan, Trajectory]:
+        plan, robot = request.plan(), self._robot
+        if robot.problem:
+            raise RefusedError(Code.NOT_CONFIGURED, f"the limits are unknown: {robot.problem}")
+        path = plan.path
+        if seed is not None:
+            chain = robot.chain()
+            path = chain.joint_path(robot.tool_path(path), seed, robot.limits.only(chain.joints))
+        timed = request.timed(path, robot.limits)
+        response.warnings += [*plan.warnings, *timed.warnings]
+        self._fill(response, plan, timed)
+        return plan, timed
+
+    def _fill(self, response: Any, plan: Plan, trajectory: Trajectory, sent: Any = None) -> None:
+        robot, names = self._robot, plan.path.names
+        is_message = isinstance(sent, JointTrajectory)
+        response.trajectory = sent if is_message else joint_trajectory_message(trajectory)
+        poses = trajectory if is_pose(trajectory.names) else None
+        if poses is None and robot.moves_the_tool(names) and POSE_NAMES[0] not in trajectory.names:
+            poses = tool_trajectory(robot.chain(), trajectory, robot.frame)
+        if poses is not None:
+            times = [point.time_from_start for point in response.trajectory.points]
+            response.pose_trajectory = pose_trajectory_message(poses, robot.link, times)
+            response.pose_trajectory.header.frame_id = poses.frame or robot.frame
+        response.std, response.std_names = doubles(plan.std(trajectory.phases)), list(names)
+        response.phases = doubles(trajectory.phases)
+
+
+def summary(timed: Trajectory) -> str:
+    """What a reply says of a trajectory."""
+    grown = ", longer than was asked for or taught, to keep within the limits" * bool(timed.slowed)
+    return f"the motion takes {timed.duration:.3g} s{grown}"
