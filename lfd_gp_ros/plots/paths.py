@@ -28,7 +28,9 @@ class _Space:
         self._columns = [subject.column(name) for name in self.names]
         self.axes = figure.add_subplot(projection="3d" if len(self.names) == 3 else None)
         labels = ["phase", *self.names] if len(self.names) == 1 else self.names
-        self.axes.set(**{f"{a}label": style.literal(n) for a, n in zip("xyz", labels, strict=False)})
+        self.axes.set(
+            **{f"{a}label": style.literal(n) for a, n in zip("xyz", labels, strict=False)}
+        )
         self.axes.locator_params(nbins=5)
 
     def line(self, phases: Floats, values: Floats, look: style.Style) -> None:

@@ -158,7 +158,8 @@ class Commander:
             raise RefusedError(
                 Code.START_TOO_FAR,
                 f"the motion starts {distances.max():.3g} from the arm in"
-                f" {route.names[distances.argmax()]}, past safety.max_start_distance of {allowed:g}",
+                f" {route.names[distances.argmax()]},"
+                f" past safety.max_start_distance of {allowed:g}",
             )
         timed = request.timed(self._senses.in_measured_frame(path), route.limits)
         whole = with_lead_in(timed, start, route.limits, request.rate)

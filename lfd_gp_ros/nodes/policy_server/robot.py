@@ -101,7 +101,7 @@ class Robot:
         return replace(path, frame=self.frame or path.frame)
 
     def execution_limits(self, names: Sequence[str], units: Floats) -> tuple[Limits, list[str]]:
-        """The limits of `names` with cautious defaults, in (D,) `units`, filled in; and warnings."""
+        """The limits of `names`, with defaults in (D,) `units` filled in; and warnings."""
         if self.problem:
             raise RefusedError(Code.NOT_CONFIGURED, f"the limits are unknown: {self.problem}")
         known, chosen = self.limits.only(names), self._settings.limits

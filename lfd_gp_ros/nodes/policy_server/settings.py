@@ -83,7 +83,7 @@ class LimitSettings:
     )
     default_jerk: float = parameter(
         20.0,
-        "For executing a joint that has no jerk limit; or ten times its acceleration limit, if more.",
+        "For executing a joint with no jerk limit; or ten times its acceleration limit, if more.",
         minimum=_TINY,
     )
 
@@ -140,7 +140,7 @@ class KinematicsSettings:
     urdf: str = parameter("", "A URDF file to use instead of robot_description.")
     plane: tuple[float, ...] = parameter(
         (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0),
-        "Where the origin and axes of position-only skills are in the base: x, y, z, qx, qy, qz, qw.",
+        "The origin and axes of position-only skills, in the base: x, y, z, qx, qy, qz, qw.",
     )
     plane_scale: float = parameter(1.0, "Metres per unit of position-only skills.", minimum=_TINY)
     tool_orientation: tuple[float, ...] = parameter(
