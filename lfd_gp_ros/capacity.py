@@ -5,6 +5,7 @@ from lfd_gp_ros.errors import TooLargeError
 MAX_SAMPLES = 1_000_000  # of one demonstration
 MAX_OUTPUTS = 128
 MAX_TASK_VARIABLES = 32
+MAX_SKILLS = 1_000  # of one store
 MAX_CONDITIONS = 2_000  # of one skill
 MAX_DEMONSTRATIONS = 50_000  # of one skill
 MAX_PHASES = 2_000  # that a model is learnt at
@@ -13,6 +14,7 @@ MAX_CHOLESKY_ROWS = 6_000  # of the replicated and dense solvers
 MAX_FACTOR_BYTES = 4 * 1024**3  # of a fitted model's matrices
 MAX_VIA_POINTS = 100
 MAX_DRAWS = 10_000  # of one call for random trajectories
+MAX_SUGGESTIONS = 100  # of one call for what to demonstrate next
 MAX_TRAJECTORY_POINTS = 100_000
 MAX_DURATION = 3_600.0  # s, of a generated trajectory
 MAX_NAME_LENGTH = 200  # characters of a skill, output, variable, category, frame or id

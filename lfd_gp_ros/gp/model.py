@@ -1,6 +1,6 @@
 """A fitted model: one GP for each output, over phase and task variables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
@@ -130,21 +130,20 @@ class Model:
             variances[:, :, index] = np.maximum(expected - noise, 0.0)
         return self._unscaled(means), variances * self._training.scales**2
 
-    def over_conditions(self, conditions: ArrayLike) -> list[tuple[Floats, Floats]]:
-        """The model with phase averaged out, at conditions (Q, V).
+    def over_conditions(
+        self, conditions: ArrayLike, units: Floats
+    ) -> Iterator[tuple[Floats, Floats]]:
+        """The model with phase averaged out, at conditions (Q, V) and in `units` (D,).
 
-        For each output that varies, standardised: the prior covariance (Q, Q), and the variance
-        (Q,) of one demonstration.
+        For each output that varies: the prior covariance (Q, Q), and the variance (Q,) of one
+        demonstration.
         """
         queries = self._checked(conditions)
         noise = self._noise(queries).mean(axis=1)
-        return [
-            (
-                np.sum([k.value for k in process.covariance.over_conditions(queries, queries)], 0),
-                noise[:, index],
-            )
-            for index, process in self._processes.items()
-        ]
+        for index, process in self._processes.items():
+            terms = process.covariance.over_conditions(queries, queries)
+            scale = (self._training.scales[index] / units[index]) ** 2
+            yield scale * sum(term.value for term in terms), scale * noise[:, index]
 
     def similarity(self, column: int) -> Floats:
         """(L, L): the correlation between the motions learnt for a variable's L categories.
