@@ -1,0 +1,69 @@
+"""The learner's part of a store, which only one learner at a time may hold."""
+
+import fcntl
+import os
+
+from lfd_gp_ros.capacity import MAX_SKILLS, check_size
+from lfd_gp_ros.errors import StoreError, UnknownSkillError, unknown_name
+from lfd_gp_ros.formats.atomic import clear_unfinished
+from lfd_gp_ros.formats.store.layout import Root, as_text, changing
+from lfd_gp_ros.formats.store.shelf import Entry, Shelf
+from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.motion.names import check_name
+
+
+class LearnerStore:
+    """Every skill's shelf, by name. Opening sets damaged files aside."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.root = Root(path)
+        self.root.create()
+        self._lock = _lock(self.root)
+        self.shelves: dict[str, Shelf] = {}
+        for folder in self.root.skill_folders():
+            clear_unfinished(folder)
+            if shelf := Shelf.load(self.root, folder):
+                self.shelves[shelf.name] = shelf
+
+    def shelf(self, skill: str) -> Shelf:
+        """The shelf of a skill that was taught."""
+        if skill not in self.shelves:
+            raise UnknownSkillError(unknown_name("skill", skill, sorted(self.shelves)))
+        return self.shelves[skill]
+
+    def add(self, skill: str, demonstration: Demonstration) -> tuple[Entry, bool]:
+        """Store a demonstration for good. Returns its entry, and whether it is new."""
+        if skill in self.shelves:
+            return self.shelves[skill].add(demonstration)
+        check_size("skills", len(self.shelves) + 1, MAX_SKILLS)
+        shelf = Shelf(self.root, check_name("a skill's name", skill))
+        added = shelf.add(demonstration)
+        self.shelves[skill] = shelf
+        return added
+
+    def warnings(self) -> list[str]:
+        """The files that could not be read, now or by an earlier learner."""
+        now = list(self.root.warnings.values())
+        named = {line.rpartition("set aside as ")[2] for line in now}
+        every = (as_text(str(path)) for path in self.root.files_set_aside())
+        return now + [f"a damaged file was set aside as {p}" for p in every if p not in named]
+
+    def close(self) -> None:
+        """Let another learner have the store."""
+        os.close(self._lock)
+
+
+def _lock(root: Root) -> int:
+    # On the folder itself, so that it needs no room on a full disk. It ends with the process.
+    with changing(root.path):
+        descriptor = os.open(root.path, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        os.close(descriptor)
+        raise StoreError(
+            f"another learner is using {root.path}; give each its own `store` parameter"
+        ) from None
+    except OSError:
+        pass  # some network file systems cannot lock a folder
+    return descriptor
