@@ -1,5 +1,6 @@
 """A smooth curve over phase, before any timing."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from scipy.interpolate import BSpline
@@ -16,6 +17,7 @@ class Path:
         duration: in s. At the taught timing, phase is time over this.
         marks: phases, such as via-points', that a trajectory must have a point at.
         frame: the frame of poses; may be empty.
+        pins: by output, the marks at which it must not be moved; None if every mark holds all.
     """
 
     names: tuple[str, ...]
@@ -23,3 +25,4 @@ class Path:
     duration: float
     marks: tuple[float, ...] = ()
     frame: str = ""
+    pins: Mapping[str, tuple[float, ...]] | None = None

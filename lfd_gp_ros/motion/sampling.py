@@ -6,11 +6,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion.names import quaternion_columns
 from lfd_gp_ros.motion.trajectory import Trajectory
+
+# From a segment's `ends` to the coefficients of its quintic in u, which runs from 0 to 1.
+_QUINTIC = np.array(
+    [
+        [1.0, 0, 0, 0, 0, 0],
+        [0, 0, 1, 0, 0, 0],
+        [0, 0, 0, 0, 0.5, 0],
+        [0, 10, -6, -4, -1.5, 0.5],
+        [0, -15, 8, 7, 1.5, -1],
+        [0, 6, -3, -3, -0.5, 0.5],
+    ]
+)
+_DIFFERENTIATE = np.diag(np.arange(1.0, 6), 1)
+# (4, 6, 6): the same for each derivative by u, up to the third.
+POLYNOMIALS = np.array([np.linalg.matrix_power(_DIFFERENTIATE, n) @ _QUINTIC for n in range(4)])
+_POWERS = np.arange(6)
 
 
 class State(NamedTuple):
-    """(D,) each at one time, or (N, D) at several."""
+    """(D,) each at one time, or (..., D) at several."""
 
     positions: Floats
     velocities: Floats
@@ -20,18 +37,67 @@ class State(NamedTuple):
 def sample(trajectory: Trajectory, times: ArrayLike) -> State:
     """The state at `times` in s; outside the trajectory, that of its nearer end."""
     known = trajectory.times
-    at = np.clip(times, known[0], known[-1])
-    left = np.searchsorted(known[1:-1], at, "right")
-    step = (known[left + 1] - known[left])[..., None]
-    u = (at - known[left])[..., None] / step
-    start, gap = trajectory.positions[left], trajectory.positions[left + 1] - trajectory.positions[left]
-    v0, v1 = trajectory.velocities[left] * step, trajectory.velocities[left + 1] * step
-    a0, a1 = trajectory.accelerations[left] * step**2, trajectory.accelerations[left + 1] * step**2
-    c3 = 10 * gap - 6 * v0 - 4 * v1 - 1.5 * a0 + 0.5 * a1
-    c4 = -15 * gap + 8 * v0 + 7 * v1 + 1.5 * a0 - a1
-    c5 = 6 * gap - 3 * v0 - 3 * v1 - 0.5 * a0 + 0.5 * a1
-    return State(
-        start + u * (v0 + u * (a0 / 2 + u * (c3 + u * (c4 + u * c5)))),
-        (v0 + u * (a0 + u * (3 * c3 + u * (4 * c4 + u * 5 * c5)))) / step,
-        (a0 + u * (6 * c3 + u * (12 * c4 + u * 20 * c5))) / step**2,
+    at = np.minimum(np.maximum(times, known[0]), known[-1])
+    if len(known) == 1:
+        return state_of(trajectory, np.zeros(at.shape, np.intp))
+    left = known[1:-1].searchsorted(at, "right")
+    step = known[left + 1] - known[left]
+    if not at.ndim:
+        if at == known[-1]:
+            return state_of(trajectory, left + 1)
+        weights = ((at - known[left]) / step) ** _POWERS @ POLYNOMIALS[:3]
+        values = weights @ ends(trajectory, left, left + 1, step)
+        return State(values[0], values[1] / step, values[2] / step**2)
+    powers = np.vander(((at - known[left]) / step).ravel(), 6, increasing=True)
+    left, step = left.ravel(), step.reshape(-1, 1)
+    weights = (powers @ POLYNOMIALS[:3]).transpose(1, 0, 2)
+    values = weights @ ends(trajectory, left, left + 1, step).transpose(1, 0, 2)
+    state = values[:, 0], values[:, 1] / step, values[:, 2] / step**2
+    over = at.ravel() == known[-1]
+    for sampled, last in zip(state, state_of(trajectory, -1), strict=True):
+        sampled[over] = last  # without rounding, so that rest is exact
+    return State(*(each.reshape(*at.shape, len(trajectory.names)) for each in state))
+
+
+def state_of(trajectory: Trajectory, points: ArrayLike) -> State:
+    """A copy of the state at the points with these indices."""
+    arrays = trajectory.positions, trajectory.velocities, trajectory.accelerations
+    return State(*(array.take(np.asarray(points), axis=0) for array in arrays))
+
+
+def ends(trajectory: Trajectory, left: ArrayLike, right: ArrayLike, step: ArrayLike) -> Floats:
+    """(6, ..., D): the start, the gap, then both slopes and both curvatures by u, of segments."""
+    first, last = state_of(trajectory, left), state_of(trajectory, right)
+    squared = np.square(step)
+    return np.array(
+        [
+            first.positions,
+            last.positions - first.positions,
+            first.velocities * step,
+            last.velocities * step,
+            first.accelerations * squared,
+            last.accelerations * squared,
+        ]
     )
+
+
+def retimed(state: State, rate: Floats, change: Floats) -> State:
+    """A state by some parameter, as one by time, given the parameter's first two derivatives."""
+    rate, change = rate[..., None], change[..., None]
+    positions, slopes, curvatures = state
+    return State(positions, slopes * rate, curvatures * rate**2 + slopes * change)
+
+
+def with_unit_quaternions(names: tuple[str, ...], state: State) -> State:
+    """The state, changed in place so that any quaternion has unit length, and stays so."""
+    if columns := quaternion_columns(names):
+        raw = [array[..., columns] for array in state]
+        length = np.maximum(np.linalg.norm(raw[0], axis=-1, keepdims=True), 1e-300)
+        unit, slope, curvature = (array / length for array in raw)
+        growth = (unit * slope).sum(axis=-1, keepdims=True)
+        velocity = slope - growth * unit
+        bend = (velocity * slope + unit * curvature).sum(axis=-1, keepdims=True)
+        acceleration = curvature - 2 * growth * velocity - bend * unit
+        for array, normalised in zip(state, (unit, velocity, acceleration), strict=True):
+            array[..., columns] = normalised
+    return state

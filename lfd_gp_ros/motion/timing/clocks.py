@@ -1,0 +1,71 @@
+"""Clocks, which give the phase at each time, from rest to rest."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from lfd_gp_ros.arrays import Floats
+
+Reading = tuple[Floats, Floats, Floats]  # the phase, and its first two derivatives by time
+
+
+class Clock(Protocol):
+    """Rises from 0 to 1 in `duration` s, with no speed or acceleration at either end."""
+
+    @property
+    def duration(self) -> float: ...
+
+    def __call__(self, times: Floats) -> Reading: ...
+
+    def stretched(self, factor: float) -> "Clock": ...
+
+
+@dataclass(frozen=True)
+class EvenClock:
+    """Phase is time over duration, but for a ramp at either end that makes up for its own delay.
+
+    Attributes:
+        duration: in s.
+        ramps: the shares of the duration that the first and the last ramp take.
+    """
+
+    duration: float
+    ramps: tuple[float, float]
+
+    def __call__(self, times: Floats) -> Reading:
+        even = times / self.duration
+        late = even > 0.5
+        ramp = np.where(late, self.ramps[1], self.ramps[0])
+        sign = np.where(late, -1.0, 1.0)
+        gone = np.minimum(np.where(late, 1 - even, even) / ramp, 1.0)
+        left = 1 - gone
+        return (
+            even - sign * ramp * gone * left**3 * (1 + 3 * gone),
+            (1 - left**2 * (1 + gone * (2 - 15 * gone))) / self.duration,
+            sign * 12 * gone * left * (3 - 5 * gone) / (ramp * self.duration**2),
+        )
+
+    def stretched(self, factor: float) -> "EvenClock":
+        return EvenClock(self.duration * factor, self.ramps)
+
+
+class SmoothedClock:
+    """A quartic spline, so with continuous jerk, that follows (K,) phases `step` s apart.
+
+    Its speed and acceleration are local means of theirs, and it takes three steps longer.
+    """
+
+    def __init__(self, phases: Floats, step: float) -> None:
+        self._phases, self._step = phases, step
+        self.duration = (len(phases) + 2) * step
+        coefficients = np.concatenate([np.zeros(3), phases, np.ones(3)])
+        knots = np.arange(-4, len(coefficients) + 1) * step
+        self.spline = BSpline.construct_fast(knots, coefficients, 4)
+
+    def __call__(self, times: Floats) -> Reading:
+        return self.spline(times), self.spline(times, 1), self.spline(times, 2)
+
+    def stretched(self, factor: float) -> "SmoothedClock":
+        return SmoothedClock(self._phases, self._step * factor)

@@ -1,0 +1,170 @@
+"""A path in time: as taught or as asked, and slower only where the limits need it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats, finite_array
+from lfd_gp_ros.capacity import MAX_DURATION
+from lfd_gp_ros.errors import InputError, LimitError, UnknownOutputError, listed
+from lfd_gp_ros.motion.checking import describe, overshoots, slowing_needed
+from lfd_gp_ros.motion.limits import Bounds, Limits
+from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.sampling import State, retimed, with_unit_quaternions
+from lfd_gp_ros.motion.timing.clocks import Clock, EvenClock
+from lfd_gp_ros.motion.timing.confining import confined
+from lfd_gp_ros.motion.timing.pacing import paced
+from lfd_gp_ros.motion.timing.points import SHORTEST_STEP, halved, point_times, times_at
+from lfd_gp_ros.motion.trajectory import Trajectory
+
+_RAMP, _SHORTEST_RAMP, _LONGEST_RAMP = 0.05, 0.01, 0.25  # shares of the duration
+_RAMP_ACCELERATION, _RAMP_JERK = 3.95, 36.0  # peaks, for unit speed and a ramp of unit length
+_SHORTEST_DURATION = 10 * SHORTEST_STEP
+_SMALL_STRETCH = 1.003
+_ROUNDS = 30
+
+
+def time_path(
+    path: Path,
+    *,
+    duration: float | None = None,
+    rate: float = 100.0,
+    limits: Limits | None = None,
+    fastest: bool = False,
+) -> Trajectory:
+    """The path as a trajectory from rest to rest, with a point at each of its marks.
+
+    Args:
+        path: where to go. It is bent back inside the position limits if need be.
+        duration: in s; by default the path's. It grows if the limits need it to.
+        rate: points per s. Some are added where so few would let the quintics pass a limit.
+        limits: must name at least one of the path's outputs, or be empty.
+        fastest: take as little time as the limits allow, whatever the duration.
+    """
+    seconds = _positive("duration", path.duration if duration is None else duration)
+    rate = _positive("rate", rate)
+    if seconds < _SHORTEST_DURATION:
+        raise InputError(f"duration must be at least {_SHORTEST_DURATION:g} s, not {seconds:g}")
+    bounds = _bounds(path, limits, fastest)
+    even = EvenClock(seconds, _ramps(path, (_RAMP, _RAMP)))
+    if bounds is None:
+        return _sampled(path, even, *_points(path, even, rate))
+    path, warnings = confined(path, bounds)
+    trajectory = _within(path, even, rate, bounds, fastest)
+    slowed = trajectory.duration > seconds
+    if slowed and not fastest:
+        warnings += (
+            f"the limits make it take {trajectory.duration:.4g} s, and not {seconds:.4g} s",
+        )
+    return replace(trajectory, slowed=slowed, warnings=warnings)
+
+
+def _positive(what: str, number: float) -> float:
+    array = finite_array(what, number)
+    if array.ndim or array <= 0:
+        raise InputError(f"{what} must be one number above 0, not {listed(array.ravel())}")
+    return float(array)
+
+
+def _bounds(path: Path, limits: Limits | None, fastest: bool) -> Bounds | None:
+    if limits is not None and not isinstance(limits, Limits):
+        raise InputError(f"limits must be a Limits, not a {type(limits).__name__}")
+    bounds = None
+    if limits is not None and (named := limits.names):
+        if set(named).isdisjoint(path.names):
+            raise UnknownOutputError(
+                f"the limits are for {listed(named)}, but the outputs are {listed(path.names)}"
+            )
+        bounds = limits.bounds(path.names)
+    if fastest and (bounds is None or np.isinf(bounds.rates).all()):
+        raise InputError("the shortest duration needs a velocity, acceleration or jerk limit")
+    return bounds
+
+
+def _within(path: Path, even: EvenClock, rate: float, bounds: Bounds, fastest: bool) -> Trajectory:
+    """The shortest of: the even clock, that clock slowed as a whole, and local slowing."""
+    trajectory = _sampled(path, even, *_points(path, even, rate))
+    over = overshoots(trajectory, bounds)
+    if not fastest and (over <= 0).all():
+        return trajectory
+    factor = slowing_needed(over, bounds)
+    if factor * even.duration < _SHORTEST_DURATION or (factor <= 1 and not fastest):
+        return _settled(path, even, rate, bounds)  # nothing limited moves, or points are too few
+    if not fastest and (gentler := _with_gentler_ramps(path, even, bounds)) != even:
+        trajectory = _sampled(path, gentler, *_points(path, gentler, rate))
+        if (overshoots(trajectory, bounds) <= 0).all():
+            return trajectory
+    uniform = even.stretched(factor * (1 + 1e-6))
+    local = paced(path, bounds.rates, None if fastest else even.duration)
+    first, second = sorted((uniform, local), key=lambda clock: clock.duration)
+    trajectory = _settled(path, first, rate, bounds)
+    if second.duration < trajectory.duration:
+        return min(trajectory, _settled(path, second, rate, bounds), key=lambda t: t.duration)
+    return trajectory
+
+
+def _ramps(path: Path, wanted: tuple[float, float]) -> tuple[float, float]:
+    """Ramps that end before the nearest mark, so that the velocity there is the path's own."""
+    inner = [mark for mark in path.marks if 0 < mark < 1]
+    first, last = min(inner, default=1.0), 1 - max(inner, default=0.0)
+    return min(wanted[0], max(first, _SHORTEST_RAMP)), min(wanted[1], max(last, _SHORTEST_RAMP))
+
+
+def _with_gentler_ramps(path: Path, even: EvenClock, bounds: Bounds) -> EvenClock:
+    """With ramps so long that they take up only part of the acceleration and jerk limits."""
+    speeds = np.abs(path.spline([0.0, 1.0], 1)) / even.duration
+    _, acceleration, jerk = 0.6 * bounds.rates
+    seconds = np.maximum(
+        _RAMP_ACCELERATION * speeds / acceleration, np.sqrt(_RAMP_JERK * speeds / jerk)
+    )
+    first, last = np.clip(seconds.max(axis=1) / even.duration, _RAMP, _LONGEST_RAMP).tolist()
+    return replace(even, ramps=_ramps(path, (first, last)))
+
+
+def _settled(path: Path, clock: Clock, rate: float, bounds: Bounds) -> Trajectory:
+    """The trajectory of a clock that is about right, mended until its quintics keep the limits.
+
+    More points bring the quintics closer to the path. Where that cannot help, all of it slows.
+    """
+    if clock.duration > MAX_DURATION:
+        raise LimitError(
+            f"within the limits it would take {clock.duration:.3g} s, and {MAX_DURATION:g} s is"
+            " the longest allowed"
+        )
+    times, marked = _points(path, clock, rate)
+    earlier = np.inf
+    for attempt in range(_ROUNDS):
+        trajectory = _sampled(path, clock, times, marked)
+        over = overshoots(trajectory, bounds)
+        if (over <= 0).all():
+            return trajectory
+        factor = slowing_needed(over, bounds)
+        if factor <= 1 or (_SMALL_STRETCH < factor and factor - 1 < 0.9 * (earlier - 1)):
+            times, earlier = halved(times, (over > 0).any(axis=(0, 2))), max(factor, 2.0 - factor)
+        else:
+            factor *= 1 + 1e-5 * 1.5**attempt
+            clock, marked = clock.stretched(factor), marked * factor
+            times = point_times(clock.duration, 0.0, times[1:-1] * factor)
+    raise LimitError(describe(trajectory, bounds, over))
+
+
+def _points(path: Path, clock: Clock, rate: float) -> tuple[Floats, Floats]:
+    """The times of all the points, and those of the marks."""
+    marks = np.sort(path.marks)
+    marked = marks * clock.duration
+    if marks.size and np.abs(clock(marked)[0] - marks).max() > 1e-13:
+        marked = times_at(clock, clock.duration, marks)
+    return point_times(clock.duration, rate, marked), marked
+
+
+def _sampled(path: Path, clock: Clock, times: Floats, marked: Floats) -> Trajectory:
+    phases, speeds, changes = clock(times)
+    phases[0], phases[-1] = 0.0, 1.0
+    speeds[0] = speeds[-1] = changes[0] = changes[-1] = 0.0
+    along = State(path.spline(phases), path.spline(phases, 1), path.spline(phases, 2))
+    state = with_unit_quaternions(path.names, retimed(along, speeds, changes))
+    for mark, time in zip(sorted(path.marks), marked, strict=True):
+        point = times.searchsorted(time - 1e-8)
+        if 0 < point < len(times) - 1 and times[point] < time + 1e-8:
+            phases[point] = mark  # it differs by the rounding to whole nanoseconds
+    return Trajectory(path.names, times, phases, *state, np.zeros_like(state[0]), path.frame)
