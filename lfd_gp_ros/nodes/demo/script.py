@@ -63,6 +63,8 @@ def _teach(client: Client, bag: Path) -> list[Demonstration]:
     _say(f"Replaying {len(taught)} synthetic demonstrations from the bag {bag}")
     replay(client, [(SKILL, each) for each in taught])
     status = wait_until_fitted(client, SKILL, _FIT_TIME)
+    if status.state != status.READY:
+        raise LfdError(f"the learner could not fit the skill: {status.message}")
     _say(f"The learner fitted {status.conditions} conditions in {status.fit_seconds:.1f} s.")
     describe = DescribeSkill.Request(skill=SKILL)
     client.wait_for(

@@ -17,7 +17,7 @@ NAMESPACE = "/lfd_gp_demo"
 def node_parameters(store: str) -> dict[str, dict[str, object]]:
     """Each node's parameters. The two stores differ, so the skill must cross over ROS."""
     return {
-        "learner": {"store": f"{store}/learner"},
+        "learner": {"store": f"{store}/learner", "niceness": 0},
         "policy_server": {
             "store": f"{store}/policy_server",
             "joints": list(JOINTS),

@@ -1,6 +1,6 @@
 """The `generate_trajectory` service."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 from rclpy.node import Node
@@ -33,7 +33,7 @@ class Generation:
     def __init__(
         self,
         node: Node,
-        read: Callable[[Any], Request],
+        read: Callable[[Any], Awaitable[Request]],
         *,
         robot: Robot,
         senses: Senses,
@@ -46,7 +46,7 @@ class Generation:
 
     async def answer(self, message: Any, response: Any) -> None:
         """Fill the response, or raise."""
-        request = self._read(message)
+        request = await self._read(message)
         if message.execute:
             motion = await self._commander.start(request)
             plan, timed, sent = motion.plan, motion.timed, motion.sent

@@ -15,7 +15,7 @@ from lfd_gp_ros.nodes.diagnostics import Level, publish_diagnostics
 from lfd_gp_ros.nodes.policy_server.commander import Commander
 from lfd_gp_ros.nodes.policy_server.generation import Generation
 from lfd_gp_ros.nodes.policy_server.preview import Preview
-from lfd_gp_ros.nodes.policy_server.request import read_request
+from lfd_gp_ros.nodes.policy_server.request import Request, read_request
 from lfd_gp_ros.nodes.policy_server.robot import Robot
 from lfd_gp_ros.nodes.policy_server.sensing import Senses
 from lfd_gp_ros.nodes.policy_server.settings import Settings
@@ -23,8 +23,10 @@ from lfd_gp_ros.nodes.policy_server.skill_action import SkillAction
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse
 from lfd_gp_ros.nodes.runtime import LfdNode
 from lfd_gp_ros.nodes.skill_feed import SkillFeed
+from lfd_gp_ros.skill import Skill
 from lfd_gp_ros.srv import DescribeSkill, GenerateTrajectory, ListSkills, UpdateMotion
 
+_FETCH_TIME = 1.0  # s
 _LAST_WORDS = 0.3  # s for the result of a stopped motion to reach its client
 _ASKED_FOR_ENDS = (Code.OK, Code.CANCELED, Code.STOPPED)
 
@@ -41,9 +43,9 @@ class PolicyServer(LfdNode):
         self._commander = commander = Commander(self, settings, robot, senses, pulse)
         self._preview = preview = Preview(self, robot, settings.kinematics)
         self._skills = SkillFeed(self, settings.general.store)
-        self._exit_time = 0.0
+        self._general, self._exit_time = settings.general, 0.0
 
-        read = partial(read_request, skills=self._skills, settings=settings.general)
+        read = self._read
         generation = Generation(
             self, read, robot=robot, senses=senses, commander=commander, preview=preview
         )
@@ -68,6 +70,14 @@ class PolicyServer(LfdNode):
         self._commander.controller.close()
         super().destroy_node()
 
+    async def _fetched(self, name: str) -> tuple[Skill, str]:
+        """A client that has seen the learner's status expects the fit that it names."""
+        await self._pulse.until(lambda: not self._skills.is_fetching(name), _FETCH_TIME)
+        return self._skills.get(name)
+
+    async def _read(self, message: Any) -> Request:
+        return read_request(message, *await self._fetched(message.skill), self._general)
+
     async def _update(self, request: Any, response: Any) -> None:
         motion, response.warnings = await self._commander.change(request)
         response.remaining = float(motion.execution.remaining)
@@ -84,8 +94,8 @@ class PolicyServer(LfdNode):
         response.skills = self._skills.names()
         return response
 
-    def _describe(self, request: Any, response: Any) -> None:
-        skill, response.revision = self._skills.get(request.skill)
+    async def _describe(self, request: Any, response: Any) -> None:
+        skill, response.revision = await self._fetched(request.skill)
         response.variables = [
             TaskVariableInfo(
                 name=variable.name,

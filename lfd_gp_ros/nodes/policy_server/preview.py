@@ -3,7 +3,6 @@
 import numpy as np
 from geometry_msgs.msg import PoseStamped, Vector3
 from nav_msgs.msg import Path as PathMessage
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
@@ -15,6 +14,7 @@ from lfd_gp_ros.nodes.conversion import pose_message
 from lfd_gp_ros.nodes.policy_server.robot import Robot
 from lfd_gp_ros.nodes.policy_server.settings import KinematicsSettings
 from lfd_gp_ros.nodes.qos import LATCHED
+from lfd_gp_ros.nodes.steady import steady_timer
 from lfd_gp_ros.skill import Plan
 
 _DELAY = 0.1  # s: replies go first, and of a burst of plans only some are drawn
@@ -35,8 +35,7 @@ class Preview:
         self._path = node.create_publisher(PathMessage, "preview_path", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "preview_markers", LATCHED)
         self._plan: Plan | None = None
-        steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self._timer = node.create_timer(_DELAY, self._publish, clock=steady)
+        self._timer = steady_timer(node, _DELAY, self._publish)
 
     def show(self, plan: Plan) -> None:
         """Publish it soon, if it is known where it takes the tool."""

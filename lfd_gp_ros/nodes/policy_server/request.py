@@ -12,7 +12,6 @@ from lfd_gp_ros.motion.demonstration import Task
 from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.timing import time_path
 from lfd_gp_ros.nodes.policy_server.settings import General
-from lfd_gp_ros.nodes.skill_feed import SkillFeed
 from lfd_gp_ros.skill import Plan, Skill, ViaPoint
 
 
@@ -49,9 +48,8 @@ class Request:
         )
 
 
-def read_request(message: Any, skills: SkillFeed, settings: General) -> Request:
+def read_request(message: Any, skill: Skill, revision: str, settings: General) -> Request:
     """The request in a message, with the defaults that its zeros stand for."""
-    skill, revision = skills.get(message.skill)
     if message.fastest and message.duration:
         raise InputError("give either a duration or fastest, not both")
     return Request(

@@ -1,6 +1,6 @@
 """The `execute_skill` action."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
@@ -25,7 +25,7 @@ class SkillAction:
     def __init__(
         self,
         node: Node,
-        read: Callable[[Any], Request],
+        read: Callable[[Any], Awaitable[Request]],
         *,
         commander: Commander,
         preview: Preview,
@@ -59,7 +59,7 @@ class SkillAction:
         return result
 
     async def _run(self, goal: Any, result: Any) -> None:
-        request = self._read(goal.request)
+        request = await self._read(goal.request)
         motion = await self._commander.start(request, lambda: goal.is_cancel_requested)
         self._preview.show(motion.plan)
         execution = motion.execution

@@ -5,9 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 from time import monotonic
 from typing import Any, TypeVar
 
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.task import Future
+
+from lfd_gp_ros.nodes.steady import steady_timer
 
 Result = TypeVar("Result")
 
@@ -36,9 +37,7 @@ class Pulse:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._waiting: list[Future] = []
-        self._timer = node.create_timer(
-            _BEAT, self._beat, clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )
+        self._timer = steady_timer(node, _BEAT, self._beat)
 
     async def next(self) -> None:
         """Let the executor run until the next beat."""

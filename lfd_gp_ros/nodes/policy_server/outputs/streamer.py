@@ -17,7 +17,6 @@ from threading import Thread
 import numpy as np
 import rclpy
 from geometry_msgs.msg import PoseStamped
-from rclpy.clock import Clock, ClockType
 from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
@@ -28,6 +27,7 @@ from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.nodes.conversion import pose_message
 from lfd_gp_ros.nodes.policy_server.measurements import seconds_now
 from lfd_gp_ros.nodes.policy_server.messages import doubles, time_message
+from lfd_gp_ros.nodes.steady import steady_timer
 
 # From the server: a start time followed by an encoded trajectory, or else RELEASE.
 START = struct.Struct("d")
@@ -85,9 +85,7 @@ class _Streamer(Node):
         self._released = self._orphaned = self._heard = False
         self._cycle = self.create_timer(1 / setup.rate, self._publish)
         self._cycle.cancel()
-        self.create_timer(
-            _REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )
+        steady_timer(self, _REPORT_PERIOD, self._report)
         self._orders: SimpleQueue[bytes | None] = SimpleQueue()
         self._order_came = self.create_guard_condition(self._obey)
         Thread(target=self._listen, daemon=True).start()
