@@ -139,7 +139,7 @@ def _settled(path: Path, clock: Clock, rate: float, bounds: Bounds) -> Trajector
         if (over <= 0).all():
             return trajectory
         factor = slowing_needed(over, bounds)
-        if factor <= 1 or (_SMALL_STRETCH < factor and factor - 1 < 0.9 * (earlier - 1)):
+        if factor <= 1 or (factor > _SMALL_STRETCH and factor - 1 < 0.9 * (earlier - 1)):
             times, earlier = halved(times, (over > 0).any(axis=(0, 2))), max(factor, 2.0 - factor)
         else:
             factor *= 1 + 1e-5 * 1.5**attempt

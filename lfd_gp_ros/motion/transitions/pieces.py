@@ -1,0 +1,44 @@
+"""Cutting trajectories, and joining them end to start."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats, finite_array
+from lfd_gp_ros.motion.sampling import sample
+from lfd_gp_ros.motion.timing.points import whole_nanoseconds
+from lfd_gp_ros.motion.trajectory import Trajectory
+
+_ARRAYS = ("times", "phases", "positions", "velocities", "accelerations", "std")
+_SHORTEST_PIECE = 1e-3  # s, of a segment that is cut
+
+
+def until(trajectory: Trajectory, time: float) -> Trajectory:
+    """The same motion, ending at `time` or at most 2 ms after it, perhaps while it moves."""
+    times = trajectory.times
+    at = whole_nanoseconds(np.clip(finite_array("time", time), times[0], times[-1]))
+    after = min(int(times.searchsorted(at - 1e-9)), len(times) - 1)
+    cut = whole_nanoseconds(np.maximum(at, times[max(after - 1, 0)] + _SHORTEST_PIECE))
+    head = {name: getattr(trajectory, name)[: after + 1].copy() for name in _ARRAYS}
+    if cut <= times[after] - _SHORTEST_PIECE:
+        last = cut, np.interp(cut, times, trajectory.phases), *sample(trajectory, cut)
+        for name, value in zip(_ARRAYS, last, strict=False):
+            head[name][-1] = value
+    return replace(trajectory, **head)
+
+
+def joined(first: Trajectory, second: Trajectory) -> Trajectory:
+    """One after the other, with the remarks of `first`. The second starts where the first ends."""
+    later = replace(second, times=second.times + whole_nanoseconds(first.times[-1]))
+    arrays = {n: np.concatenate([getattr(first, n), getattr(later, n)[1:]]) for n in _ARRAYS}
+    return replace(first, **arrays)
+
+
+def at_rest_before_start(trajectory: Trajectory) -> float:
+    """The time at which the lead-in ends: that of the last point with phase 0."""
+    return float(trajectory.times[max(trajectory.phases.searchsorted(0.0, "right") - 1, 0)])
+
+
+def std_at(trajectory: Trajectory, times: Floats) -> Floats:
+    """(N, D): the `std` of the first point at or after each time."""
+    return trajectory.std[trajectory.times[:-1].searchsorted(times)]

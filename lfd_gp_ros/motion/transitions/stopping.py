@@ -1,0 +1,71 @@
+"""Braking along the path."""
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion.limits import Bounds, Limits
+from lfd_gp_ros.motion.timing.points import point_times, whole_nanoseconds
+from lfd_gp_ros.motion.trajectory import Trajectory
+from lfd_gp_ros.motion.transitions.pieces import joined, until
+from lfd_gp_ros.motion.transitions.warping import Warps, played, promising, verified, warped
+
+_LENGTHS = 0.05 * 1.15 ** np.arange(50)  # s, of the braking
+_RAMPS = np.array([0.1, 0.25, 0.48])  # the share of it in which braking builds up, and eases off
+_DELAYS = np.append(0.0, 0.02 * 1.6 ** np.arange(26))  # s
+_BATCH = 36
+_PROBES = np.concatenate([np.arange(4) / 4, 1 + np.arange(12) / 12, 2 + np.arange(5) / 4])
+_FEWEST_STEPS = 10
+
+
+def stopped(trajectory: Trajectory, time: float, limits: Limits) -> Trajectory:
+    """The same up to `time` in s, and then at rest on the same path as soon as the limits allow.
+
+    Braking may start later, where the motion already uses up a limit. If no braking ends sooner
+    than the trajectory does, that is the answer.
+    """
+    head = until(trajectory, time)
+    if not head.velocities[-1].any() and not head.accelerations[-1].any():
+        return head
+    bounds, best, now = limits.bounds(trajectory.names), trajectory, head.duration
+    for delay in _DELAYS:
+        if now + delay + _LENGTHS[0] >= best.duration:
+            break
+        head = until(trajectory, now + delay)
+        if braking := _braking(trajectory, head.duration, best.duration - head.duration, bounds):
+            best = joined(head, braking)
+            if braking.duration < 3 * _LENGTHS[0]:
+                break
+    return best
+
+
+def _braking(
+    trajectory: Trajectory, time: float, longest: float, bounds: Bounds
+) -> Trajectory | None:
+    """The shortest braking from `time` that keeps the limits."""
+    lengths, shares = (
+        each.ravel() for each in np.meshgrid(_LENGTHS[longest > _LENGTHS], _RAMPS, indexing="ij")
+    )
+    ramps = lengths * shares
+    knots = whole_nanoseconds(np.stack([0 * ramps, ramps, lengths - ramps, lengths], axis=1))
+    knots[:, 3] = knots[:, 1] + knots[:, 2]
+    jumps = np.array([-1.0, 1.0, 1.0, -1.0]) / (knots[:, 1:2] * knots[:, 2:3])
+    every = Warps((time, 1.0, 0.0), knots, jumps)
+    between = np.array([np.interp(_PROBES, np.arange(4), unit) for unit in np.eye(4)])
+    for first in range(0, len(lengths), _BATCH):
+        warps = every.chosen(np.arange(first, min(first + _BATCH, len(lengths))))
+        probes = warps.knots @ between
+        for row in np.flatnonzero(promising(probes, warped(trajectory, warps(probes)), bounds)):
+            if braking := _braked(trajectory, warps.chosen([row]), bounds):
+                return braking
+    return None
+
+
+def _braked(trajectory: Trajectory, warp: Warps, bounds: Bounds) -> Trajectory | None:
+    def build(times: Floats) -> Trajectory:
+        shown, rates, changes = (each[0] for each in warp(times))
+        rates[-1] = changes[-1] = 0.0
+        return played(trajectory, times, shown, warped(trajectory, (shown, rates, changes)))
+
+    length = warp.knots[0, -1]
+    rate = max((len(trajectory.times) - 1) / np.ptp(trajectory.times), _FEWEST_STEPS / length)
+    return verified(build, point_times(length, rate, warp.knots[0, 1:3]), bounds)
