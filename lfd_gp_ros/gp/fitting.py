@@ -122,15 +122,15 @@ def _learn_output(
 ) -> tuple[dict[str, float], Noise]:
     if design.is_replicated:  # the scatter gives the noise at once, whatever the mean turns out as
         noise = estimate_noise(design, similarity, squares, design.counts - 1)
-        return search(design, with_noise(means, squares, noise, similarity), {}).values, noise
+        return search(design, with_noise(means, squares, noise, similarity), {}), noise
     noise = Noise(np.full(len(design.phases), _FIRST_NOISE), np.zeros((len(means), 1)))
     output = with_noise(means, squares, noise, similarity)
-    values = search(design, output, {}).values
+    values = search(design, output, {})
     for _ in range(0 if design.options.noise == "constant" else _NOISE_ROUNDS):
         residuals = _left_out_squares(Likelihood(design, output, values))
         noise = estimate_noise(design, similarity, squares + residuals, design.counts)
         output = with_noise(means, squares, noise, similarity)
-        values = search(design, output, values | {"noise": 0.0}).values
+        values = search(design, output, values | {"noise": 0.0})
     return values, noise
 
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 
 import numpy as np
 
@@ -100,7 +102,7 @@ class Likelihood:
         time_noise = hyper.take("noise", _NOISE_LEVEL).exp() * output.time_noise + NOISE_FLOOR
         self.time_noise: Floats = time_noise.value
         self._noise = time_noise * output.condition_noise
-        self.priors = hyper.priors
+        self.priors, self._conditions = hyper.priors, design.conditions
         self.solver = design.solver(
             Problem(
                 [matrix.value for matrix in self._over_conditions],
@@ -111,6 +113,15 @@ class Likelihood:
                 output.squares,
             )
         )
+
+    def posterior(self, condition: Floats) -> tuple[Floats, Floats]:
+        """The mean (T,) and its covariance (T, T) at a (V,) condition."""
+        query, solver = condition[None], self.solver
+        terms = self.covariance.over_conditions(query, np.concatenate([self._conditions, query]))
+        cross, own = [k.value[0, :-1] for k in terms], [k.value[0, -1] for k in terms]
+        pairs = zip(cross, solver.problem.over_time, strict=True)
+        mean = reduce(add, (row @ solver.weights @ over_time for row, over_time in pairs))
+        return mean, solver.covariance(cross, own)
 
     def derivatives(self) -> tuple[Floats, Floats]:
         """The log likelihood's gradient (P,) and average information (P, P), in `priors` order.

@@ -91,17 +91,12 @@ class Model:
     def predict(self, condition: ArrayLike) -> Prediction:
         """The posterior at one condition (V,)."""
         query = self._checked([condition])
-        everywhere = np.concatenate([self._design.conditions, query])
         phases, outputs = self.observations.means.shape[1:]
         mean, covariance = np.zeros((phases, outputs)), np.zeros((outputs, phases, phases))
         scales = self._training.scales
         for index, process in self._processes.items():
-            solver = process.solver
-            rows = [row.value[0] for row in process.covariance.over_conditions(query, everywhere)]
-            cross, own = [row[:-1] for row in rows], [row[-1] for row in rows]
-            for row, over_time in zip(cross, solver.problem.over_time, strict=True):
-                mean[:, index] += row @ solver.weights @ over_time
-            np.multiply(solver.covariance(cross, own), scales[index] ** 2, out=covariance[index])
+            mean[:, index], standardised = process.posterior(query[0])
+            np.multiply(standardised, scales[index] ** 2, out=covariance[index])
         return Prediction(self._unscaled(mean), covariance, self._noise(query)[0] * scales**2)
 
     def mean(self, conditions: ArrayLike, phases: ArrayLike | None = None) -> Floats:

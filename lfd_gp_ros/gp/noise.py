@@ -15,10 +15,11 @@ from lfd_gp_ros.gp.hyperparameters import Hyperparameters
 from lfd_gp_ros.gp.kernels.real import matern52
 from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, Design
 from lfd_gp_ros.gp.options import ModelOptions
-from lfd_gp_ros.gp.solvers.grid import GridSolver
+from lfd_gp_ros.gp.solvers.grid import GridSolver, diagonalised
 from lfd_gp_ros.gp.solvers.interface import Problem
 
 _LENGTHS = (0.04, 0.12, 0.4)  # tried over phase, as shares of its range
+_AMPLITUDES = np.append(0.0, np.geomspace(0.01, 10, 31))  # tried over conditions
 _INDEPENDENT_PHASES = 5  # a demonstration strays smoothly, so its phases say less than T would
 _QUIETEST = 1e-2  # a condition's variance, as a share of the pooled one
 
@@ -86,9 +87,11 @@ def _condition_weights(similarity: Floats, ratios: Floats, freedom: Integers) ->
     phases = min(ratios.shape[1], _INDEPENDENT_PHASES)
     logs, errors = log_variance(np.maximum(ratios.mean(axis=1), _QUIETEST), freedom * phases)
     logs = logs - np.average(logs, weights=1 / errors)
-    amplitude = _amplitude(logs, errors)
-    factor = cho_factor(amplitude * similarity + np.diag(errors), check_finite=False)
-    return amplitude * cho_solve(factor, logs, check_finite=False)
+    # The likeliest amplitude, which sees a trend that no one condition could show.
+    values, vectors = diagonalised(similarity, errors)
+    rotated, spreads = logs @ vectors, _AMPLITUDES[:, None] * values + 1
+    best = (rotated**2 / spreads + np.log(spreads)).sum(axis=1).argmin()
+    return _AMPLITUDES[best] * vectors @ (rotated / spreads[best])
 
 
 def _smoothed(phases: Floats, squares: Floats, freedom: int) -> Floats:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +14,7 @@ _SHORTEST_STEP = 1e-3
 _NEGLIGIBLE_GAIN = 0.05  # in log posterior, of which 0.5 is one standard error
 
 
-class Optimum(NamedTuple):
-    """Hyperparameters, and their log posterior up to a constant."""
-
-    values: dict[str, float]
-    log_posterior: float
-
-
-def search(design: Design, output: Output, start: Mapping[str, float]) -> Optimum:
+def search(design: Design, output: Output, start: Mapping[str, float]) -> dict[str, float]:
     """Climb from `start`. A hyperparameter that it leaves out starts at its prior's mean."""
     likelihood = Likelihood(design, output, start, differentiate=True)
     names = list(likelihood.priors)
@@ -61,7 +53,7 @@ def search(design: Design, output: Output, start: Mapping[str, float]) -> Optimu
         moved = gain > 0
         if there and moved:
             likelihood, point, height = there, point + step, new_height
-    return Optimum(dict(zip(names, point.tolist(), strict=True)), height)
+    return dict(zip(names, point.tolist(), strict=True))
 
 
 def _bounded_step(

@@ -20,8 +20,8 @@ class GridSolver:
         (over_conditions,), (over_time,) = problem.over_conditions, problem.over_time
         time_noise = problem.noise[0]
         condition_noise = problem.noise[:, 0] / (time_noise[0] * problem.counts)
-        self._condition_values, self._conditions = _diagonalised(over_conditions, condition_noise)
-        self._time_values, self._times = _diagonalised(over_time, time_noise)
+        self._condition_values, self._conditions = diagonalised(over_conditions, condition_noise)
+        self._time_values, self._times = diagonalised(over_time, time_noise)
         self._modes = self._times * time_noise[:, None]  # Q⁻ᵀ, which leads back to phases
         self._inverse = 1 / (self._condition_values[:, None] * self._time_values + 1)
         rotated = self._conditions.T @ problem.means @ self._times
@@ -58,7 +58,7 @@ class GridSolver:
         return residuals, variances @ self._modes.T**2
 
 
-def _diagonalised(matrix: Floats, noise: Floats) -> tuple[Floats, Floats]:
+def diagonalised(matrix: Floats, noise: Floats) -> tuple[Floats, Floats]:
     """Eigenvalues of the whitened matrix, and eigenvectors that whiten as they rotate."""
     scale = noise[:, None] ** -0.5
     values, vectors = np.linalg.eigh(matrix * scale * scale.T)

@@ -1,0 +1,195 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.optimize import minimize
+
+from lfd_gp_ros.errors import FormatError, InputError
+from lfd_gp_ros.gp import CHOICES, Model, ModelOptions, Observations, single_threaded
+from lfd_gp_ros.gp.likelihood import Likelihood
+from lfd_gp_ros.gp.search import search
+from test.gp.data import observed, random_setting, truth
+
+EVERY_OPTION = [
+    {name: value} for name, values in CHOICES.items() for value in values if value != "sum"
+]
+
+
+@pytest.mark.parametrize("option", EVERY_OPTION, ids=str)
+def test_every_option_predicts_a_new_condition(option):
+    observations = observed(kinds=("integer", "categorical"), conditions=16, phases=8)
+    new, phases = [[3.0, 1.0]], np.linspace(0, 1, 19)
+    errors = Model.fit(observations, ModelOptions(**option)).mean(new, phases) - truth(new, phases)
+    assert np.all(np.sqrt(np.square(errors).mean(axis=(0, 1))) < 0.1 * np.array([1, 20]))
+
+
+def test_the_sum_predicts_an_additive_truth():
+    phases, places = np.linspace(0, 1, 12), np.linspace(0, 1, 6)[:, None]
+    values = (np.sin(5 * phases) + places**2)[..., None]
+    model = Model.fit(
+        Observations.of(phases, places, ["real"], values), ModelOptions(composition="sum")
+    )
+    assert_allclose(model.predict([0.5]).mean[:, 0], np.sin(5 * phases) + 0.25, atol=0.01)
+
+
+def test_the_trend_extrapolates_from_two_conditions():
+    phases, sizes = np.linspace(0, 1, 12), np.array([[5.0], [5], [6], [6]])
+    values = (sizes * np.sin(5 * phases))[..., None]
+    model = Model.fit(Observations.of(phases, sizes, ["integer"], values))
+    assert_allclose(model.predict([4]).mean[:, 0], 4 * np.sin(5 * phases), atol=0.25)
+
+
+def test_groups_carry_a_motion_between_like_categories():
+    phases, groups = np.linspace(0, 1, 10), [0, 0, 0, 1, 1, 1]
+    conditions = np.array([(kind, side) for kind in range(6) for side in range(3)][1:], dtype=float)
+
+    def motion(kind, side):
+        return np.sin((3 + 4 * groups[int(kind)]) * phases + 2 * side)[:, None]
+
+    values, errors = [motion(*row) for row in conditions], []
+    for own in ({0: groups}, None):
+        observations = Observations.of(phases, conditions, ["categorical"] * 2, values, groups=own)
+        errors.append(np.abs(Model.fit(observations).predict([0, 0]).mean - motion(0, 0)).max())
+    assert errors[0] < 0.05 * errors[1]
+
+
+def test_the_search_reaches_the_optimum_that_scipy_finds():
+    design, output, _ = random_setting(observed(conditions=16, phases=10), ModelOptions(), 0)
+    priors = Likelihood(design, output, {}).priors
+    means, stds, *bounds = np.transpose(list(priors.values()))
+
+    def loss(point):
+        solver = Likelihood(design, output, dict(zip(priors, point, strict=True))).solver
+        return 0.5 * np.square((point - means) / stds).sum() - solver.log_likelihood
+
+    best = minimize(loss, means, bounds=np.transpose(bounds))
+    found = search(design, output, {})
+    assert loss(np.array([found[name] for name in priors])) < best.fun + 0.5
+
+
+def test_units_and_offsets_do_not_matter():
+    plain = observed()
+    scaled = replace(
+        plain,
+        conditions=plain.conditions * [1000, 1, 1] + [5e4, 0, 0],
+        means=1000 * plain.means + 1e6,
+        squares=1e6 * plain.squares,
+    )
+    expected, actual = (
+        Model.fit(plain).predict([0.5, 3, 1]),
+        Model.fit(scaled).predict([50500, 3, 1]),
+    )
+    assert_allclose(actual.mean - 1e6, 1000 * expected.mean, atol=1e-2)
+    assert_allclose(actual.noise, 1e6 * expected.noise, rtol=1e-4)
+
+
+def test_a_constant_output_is_predicted_exactly():
+    plain = observed()
+    still = replace(plain, means=plain.means * [1, 0] + [0, 0.3], squares=plain.squares * [1, 0])
+    prediction = Model.fit(still).predict([0.5, 3, 1])
+    assert_array_equal(prediction.mean[:, 1], 0.3)
+    assert not prediction.covariance[1].any()
+
+
+def test_uncertainty_grows_away_from_what_was_taught():
+    model = Model.fit(observed(kinds=("real",)))
+    near, far, farther = (np.trace(model.predict([x]).covariance[0]) for x in (0.1, 2.0, 5.0))
+    assert near < far < farther
+
+
+def test_many_conditions_are_searched_in_part_and_all_used():
+    phases, places = np.linspace(0, 1, 6), np.linspace(0, 30, 300)[:, None]
+    model = Model.fit(Observations.of(phases, places, ["real"], truth(places, phases)))
+    assert_allclose(model.mean(places + 0.05)[:-1], truth(places + 0.05, phases)[:-1], atol=0.2)
+
+
+def test_similarity_tells_like_categories_from_opposite_ones():
+    phases = np.linspace(0, 1, 12)
+    values = np.outer([1, 1, -1], np.sin(2 * np.pi * phases))[..., None]
+    model = Model.fit(Observations.of(phases, [[0], [1], [2]], ["categorical"], values))
+    assert_allclose(model.similarity(0)[0], [1, 1, -1], atol=0.01)
+
+
+def test_a_warm_start_keeps_hyperparameters_only_for_much_the_same_data():
+    before = observed(replicates=(6, 6))
+    model = Model.fit(before)
+    grown = replace(before, counts=before.counts + (np.arange(9) == 0))
+    assert Model.fit(grown, warm_start=model).hyperparameters == model.hyperparameters
+    shifted = replace(grown, means=grown.means + np.arange(9)[:, None, None] % 2 * [1, 20])
+    for other in (shifted, replace(before, counts=2 * before.counts)):
+        assert (
+            Model.fit(other, warm_start=model).hyperparameters == Model.fit(other).hyperparameters
+        )
+
+
+@pytest.mark.parametrize("noise", CHOICES["noise"])
+def test_state_gives_the_same_model(noise):
+    model = Model.fit(observed(groups={2: [0, 0, 1, 1]}), ModelOptions(noise=noise))
+    document, arrays = model.state()
+    loaded = Model.from_state(json.loads(json.dumps(document)), arrays)
+    for actual, expected in zip(loaded.predict([0, 3, 1]), model.predict([0, 3, 1]), strict=True):
+        assert_array_equal(actual, expected)
+
+
+def test_damaged_state_is_a_format_error():
+    document, arrays = Model.fit(observed()).state()
+    for name in document:
+        for damage in (None, "text", [[]]):
+            with pytest.raises(FormatError):
+                Model.from_state(document | {name: damage}, arrays)
+    for name, array in arrays.items():
+        for damage in (array[1:], array * np.nan):
+            with pytest.raises(FormatError):
+                Model.from_state(document, arrays | {name: damage})
+
+
+@pytest.mark.parametrize(
+    ("condition", "message"),
+    [
+        ([0, 1], "shape"),
+        ([np.nan, 1, 1], "finite"),
+        ([0, 1, 9], "category"),
+        ([1e200, 1, 1], "absurdly far"),
+    ],
+)
+def test_bad_conditions_are_refused(condition, message):
+    with pytest.raises(InputError, match=message):
+        Model.fit(observed()).predict(condition)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"phases": np.zeros(6)}, "increasing"),
+        ({"counts": np.zeros(9)}, "at least 1"),
+        ({"squares": -np.ones((9, 6, 2))}, "negative"),
+        ({"kinds": ("real", "integer", "colour")}, "unknown kind"),
+        ({"means": np.zeros((9, 5, 2))}, "shapes"),
+    ],
+)
+def test_bad_observations_are_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        replace(observed(), **change)
+
+
+def test_an_unknown_option_names_the_likeliest():
+    with pytest.raises(InputError, match="did you mean 'matern52'"):
+        ModelOptions(kernel="matern")
+
+
+def test_the_thread_limit_lasts_until_its_last_holder_leaves():
+    threadpoolctl = pytest.importorskip("threadpoolctl")
+
+    def threads():
+        pools = threadpoolctl.threadpool_info()
+        return {pool["num_threads"] for pool in pools if pool["user_api"] == "blas"}
+
+    with threadpoolctl.threadpool_limits(2):
+        before = threads()
+        with single_threaded():
+            with single_threaded():
+                assert threads() == {1}
+            assert threads() == {1}
+        assert threads() == before
