@@ -25,6 +25,13 @@ _SNIFFED_BYTES = 4096
 _PADDING = "\0\x1a"  # left at the end by a crash, and by DOS
 
 
+def user_path(path: FilePath) -> Path:
+    """The path with `~` expanded. A name such as `~old.csv` stays as it is."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"{quoted(path)} is not a path")
+    return Path(os.path.expanduser(path))  # noqa: PTH111, as Path's own raises for no such user
+
+
 def read_text(path: FilePath, *, limit: int = MAX_CONFIG_BYTES, encoding: str | None = None) -> str:
     """The file's text, with no byte-order mark and with "\\n" for every kind of line end.
 

@@ -1,0 +1,106 @@
+"""The arguments that name demonstrations, and say how to read them."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from lfd_gp_ros.cli.progress import progress
+from lfd_gp_ros.errors import InputError, quoted
+from lfd_gp_ros.formats import read_demonstrations
+from lfd_gp_ros.formats.read_options import TIME_UNITS, ReadOptions
+from lfd_gp_ros.formats.recordings import Skills, read_skills
+from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.skill.task import Kind, parse_kind
+
+TASK_FORM = "NAME[:KIND][=VALUE]"
+
+
+def add_input_arguments(parser: ArgumentParser) -> None:
+    """The recordings, and a flag for each field of `ReadOptions`."""
+    parser.add_argument(
+        "inputs",
+        nargs="+",
+        type=Path,
+        metavar="INPUT",
+        help="a CSV file, a bag, a manifest, a folder of these, a skill file or a store",
+    )
+    add = parser.add_argument_group("reading").add_argument
+    add(
+        "--task",
+        action="append",
+        default=[],
+        metavar=TASK_FORM,
+        help="a column that is a task variable, and whether it is real, integer or categorical;"
+        " or a value for every demonstration. May be repeated",
+    )
+    add("--skill", default="", metavar="NAME", help="which skill, where recordings name several")
+    for flag, meaning in (
+        ("--outputs", "keep only these joints or columns"),
+        ("--ignore", "leave out these joints, columns or task variables"),
+        ("--degrees", "convert these outputs, or 'all', from degrees to radians"),
+    ):
+        add(flag, action="extend", type=_names, default=[], metavar="A,B", help=meaning)
+    add("--frame", default="", help="the frame of poses, where a recording names none")
+    add(
+        "--topic",
+        dest="topics",
+        action="extend",
+        type=_names,
+        default=[],
+        metavar="TOPIC",
+        help="the topic to read. Repeat it to join an arm's and a gripper's",
+    )
+    add(
+        "--split-at-pauses",
+        type=float,
+        default=0.0,
+        metavar="S",
+        help="start a new demonstration wherever nothing moves for this long",
+    )
+    add("--encoding", help="of CSV that is neither UTF-8 nor UTF-16, such as cp1251 or shift_jis")
+    add("--demo-column", default="", metavar="NAME", help="tells demonstrations apart")
+    add("--time-column", default="", metavar="NAME", help="default: t, time, stamp and the like")
+    add("--time-unit", default="", choices=TIME_UNITS, help="default: told from the times")
+    add("--sample-rate", type=float, default=0.0, metavar="HZ", help="for CSV with no time column")
+
+
+def read_inputs(arguments: Namespace) -> list[Demonstration]:
+    """The demonstrations of the one skill that the arguments name."""
+    with progress("reading"):
+        return read_demonstrations(*arguments.inputs, skill=arguments.skill, **_options(arguments))
+
+
+def read_input_skills(arguments: Namespace) -> Skills:
+    """Every skill's demonstrations. `--skill` chooses among several skills, and renames one."""
+    options = ReadOptions(**_options(arguments))
+    with progress("reading"):
+        return read_skills(arguments.inputs, options, arguments.skill, rename=True)
+
+
+def parse_tasks(words: Iterable[str]) -> tuple[dict[str, Kind | None], dict[str, str]]:
+    """The kinds and the values that words of `TASK_FORM` spell."""
+    kinds: dict[str, Kind | None] = {}
+    values: dict[str, str] = {}
+    for word in words:
+        head, equals, value = (part.strip() for part in word.partition("="))
+        name, colon, kind = head.rpartition(":") if ":" in head else (head, "", "")
+        name = name.strip()
+        if not name or (equals and not value):
+            raise InputError(f"a task variable is written {TASK_FORM}, not {quoted(word)}")
+        if equals and name in values:
+            raise InputError(f"task variable {quoted(name)} is given twice")
+        kinds[name] = parse_kind(kind) if colon else kinds.get(name)
+        values |= {name: value} if equals else {}
+    return kinds, values
+
+
+def _options(arguments: Namespace) -> dict[str, Any]:
+    kinds, task = parse_tasks(arguments.task)
+    plain = (option.name for option in fields(ReadOptions) if option.name != "kinds")
+    return {name: getattr(arguments, name) for name in plain} | {"kinds": kinds, "task": task}
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]

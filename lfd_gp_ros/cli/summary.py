@@ -1,0 +1,56 @@
+"""Skills and demonstrations in a few lines."""
+
+from collections.abc import Iterable, Sequence
+
+from lfd_gp_ros.errors import listed
+from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.skill import Kind, Skill, TaskVariable
+from lfd_gp_ros.skill.variables import infer_variables
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 condition" and "2 conditions"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def skill_lines(skill: Skill) -> list[str]:
+    """What a skill was taught."""
+    return [
+        *_taught(sum(skill.counts), len(skill.counts), skill.names, skill.frame, skill.variables),
+        f"duration: {skill.duration:.3g} s on average, without idle ends",
+    ]
+
+
+def demonstration_lines(demonstrations: Sequence[Demonstration]) -> list[str]:
+    """What a skill would be taught."""
+    first, tasks = demonstrations[0], [each.task for each in demonstrations]
+    conditions = {tuple(sorted(task.items())) for task in tasks}
+    names = dict.fromkeys(name for each in demonstrations for name in each.names)
+    rates = [(len(each.times) - 1) / each.duration for each in demonstrations]
+    return [
+        *_taught(len(tasks), len(conditions), names, first.frame, infer_variables(tasks)),
+        f"duration: {_span(each.duration for each in demonstrations)} s",
+        f"samples: {_span((len(each.times) for each in demonstrations), 'd')} at {_span(rates)} Hz",
+    ]
+
+
+def _taught(
+    count: int, conditions: int, names: Iterable[str], frame: str, variables: Iterable[TaskVariable]
+) -> list[str]:
+    return [
+        f"{counted(count, 'demonstration')} of {counted(conditions, 'condition')}",
+        f"outputs: {listed(names)}" + (f", in frame {listed([frame])}" if frame else ""),
+        *map(_variable, variables),
+    ]
+
+
+def _variable(variable: TaskVariable) -> str:
+    values = listed(variable.categories)
+    if variable.kind is not Kind.CATEGORICAL:
+        values = _span([variable.minimum, variable.maximum], "g")
+    return f"task variable {listed([variable.name])} ({variable.kind.value}): {values}"
+
+
+def _span(numbers: Iterable[float], form: str = ".4g") -> str:
+    ordered = sorted(numbers)
+    return " to ".join(dict.fromkeys(format(end, form) for end in (ordered[0], ordered[-1])))

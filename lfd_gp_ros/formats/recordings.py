@@ -1,0 +1,159 @@
+"""Reading and writing demonstrations, in any format."""
+
+import io
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lfd_gp_ros.capacity import MAX_DEMONSTRATIONS, check_size
+from lfd_gp_ros.errors import (
+    FormatError,
+    InputError,
+    UnknownOutputError,
+    UnknownSkillError,
+    listed,
+    unknown_name,
+)
+from lfd_gp_ros.formats.atomic import replacing
+from lfd_gp_ros.formats.bags.writer import STORAGES, write_bag
+from lfd_gp_ros.formats.finding import find_takes
+from lfd_gp_ros.formats.labelling import settled_tasks, with_constants_settled
+from lfd_gp_ros.formats.read_options import ReadOptions, folded, spelling
+from lfd_gp_ros.formats.streams.pauses import has_motion
+from lfd_gp_ros.formats.tables.writer import write_long_table
+from lfd_gp_ros.formats.take import Take, located
+from lfd_gp_ros.formats.text import FilePath, user_path
+from lfd_gp_ros.formats.units import in_radians, warn_of_units
+from lfd_gp_ros.motion.demonstration import Demonstration
+
+Skills = dict[str, list[Demonstration]]  # by name, which is empty where recordings give none
+
+
+def read_demonstrations(*paths: FilePath, skill: str = "", **options: Any) -> list[Demonstration]:
+    """The demonstrations of one skill. What was repaired or guessed comes as a warning.
+
+    Args:
+        paths: CSV files, bags, manifests, folders of these, skill files or stores.
+        skill: which one, where the recordings name several.
+        options: any of the fields of `ReadOptions`, such as `kinds={"size": "integer"}`.
+    """
+    skills = read_skills(paths, ReadOptions.of(options), skill)
+    if len(skills) > 1:
+        raise InputError(f"there are several skills: {listed(skills)}; choose with --skill")
+    return skills.popitem()[1]
+
+
+def write_demonstrations(
+    path: FilePath,
+    demonstrations: Iterable[Demonstration],
+    *,
+    skill: str = "",
+    storage: str = "sqlite3",
+) -> None:
+    """Write a long table if `path` ends in .csv, and else a new ROS 2 bag's folder.
+
+    Args:
+        skill: the name in a bag's messages.
+        storage: a bag's: `sqlite3`, which every ROS 2 release plays, or `mcap`.
+    """
+    write_skills(path, {skill: list(demonstrations)}, storage)
+
+
+def read_skills(
+    paths: Sequence[Any], options: ReadOptions, skill: str = "", *, rename: bool = False
+) -> Skills:
+    """The demonstrations of every skill, or only of `skill`, to which the nameless belong.
+
+    With `rename`, recordings of just one other skill are taken for those of `skill`.
+    """
+    if len(paths) == 1 and isinstance(paths[0], list | tuple):
+        paths = paths[0]
+    if not paths:
+        raise InputError("there are no recordings to read")
+    by_skill: dict[str, list[Take]] = {}
+    try:
+        for take in find_takes(map(user_path, paths), options):
+            by_skill.setdefault(take.skill or skill, []).append(take)
+            check_size("demonstrations", len(by_skill[take.skill or skill]), MAX_DEMONSTRATIONS)
+    except OSError as error:
+        raise FormatError(f"{error.filename or paths[0]}: {error.strerror}") from None
+    if skill and rename and len(by_skill) == 1:
+        by_skill = {skill: by_skill.popitem()[1]}
+    if skill and skill not in by_skill:
+        raise UnknownSkillError(unknown_name("skill", skill, by_skill))
+    if len(by_skill) == 2 and "" in by_skill:
+        nameless = by_skill.pop("")
+        next(iter(by_skill.values())).extend(nameless)
+    return {name: _settled(by_skill[name], options) for name in ([skill] if skill else by_skill)}
+
+
+def write_skills(path: FilePath, skills: Skills, storage: str) -> None:
+    """Write the demonstrations of any number of skills; a table can hold only one's."""
+    path = user_path(path)
+    lessons = [(name, each) for name, demonstrations in skills.items() for each in demonstrations]
+    if not lessons or not all(isinstance(each, Demonstration) for _, each in lessons):
+        raise InputError("there must be demonstrations to write, and nothing else")
+    if storage not in STORAGES:
+        raise InputError(unknown_name("storage", storage, STORAGES))
+    try:
+        if path.suffix.lower() != ".csv":
+            write_bag(path, lessons, storage)
+        elif len(skills) > 1:
+            raise InputError(f"CSV holds one skill, not {listed(skills)}; choose with --skill")
+        else:
+            with replacing(path) as file:
+                text = io.TextIOWrapper(file, "utf-8", newline="")
+                write_long_table([each for _, each in lessons], text)
+                text.detach()
+    except OSError as error:
+        raise FormatError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def _settled(takes: list[Take], options: ReadOptions) -> list[Demonstration]:
+    takes = with_constants_settled(_moving(_same_outputs(takes, options)))
+    takes = [in_radians(take, options.degrees) for take in takes]
+    warn_of_units(takes)
+    ids = Counter(take.id for take in takes)
+    seen: Counter[str] = Counter()
+    demonstrations = []
+    for take, task in zip(takes, settled_tasks(takes, options), strict=True):
+        seen[take.id] += 1
+        id = f"{take.id}#{seen[take.id]}" if take.id and ids[take.id] > 1 else take.id
+        with located(take.where):
+            frame = take.frame or options.frame
+            values = np.ascontiguousarray(take.values)
+            demonstrations.append(
+                Demonstration(take.times, values, take.names, task, id=id, frame=frame)
+            )
+    return demonstrations
+
+
+def _same_outputs(takes: list[Take], options: ReadOptions) -> list[Take]:
+    """Only the wanted outputs, spelt as they are asked for, or else as the first take has them."""
+    spelt = {folded(name): name for name in (*takes[0].names, *options.outputs)}
+    result = []
+    for take in takes:
+        own = [spelling(name, take.names) for name in options.outputs]
+        if None in own:
+            cause = unknown_name("output", options.outputs[own.index(None)], take.names)
+            raise UnknownOutputError(f"{take.where}: {cause}")
+        kept = [n for n in filter(None, own or take.names) if not spelling(n, options.ignore)]
+        if not kept:
+            raise InputError(f"{take.where}: every output is ignored")
+        names = tuple(spelt.get(folded(name), name) for name in kept)
+        take = take.only(kept)
+        result.append(replace(take, names=names) if len(set(names)) == len(kept) else take)
+    return result
+
+
+def _moving(takes: list[Take]) -> list[Take]:
+    still = [take for take in takes if take.raw and not has_motion(take)]
+    if len(still) == len(takes):
+        raise FormatError(f"{still[0].where}: nothing moves, so there is no demonstration in it")
+    for take in still:
+        warnings.warn(f"{take.where}: nothing moves, so it was left out", stacklevel=2)
+    return [take for take in takes if take not in still]

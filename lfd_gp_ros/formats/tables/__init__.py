@@ -1,0 +1,1 @@
+"""Demonstrations in CSV, however it was saved."""

@@ -1,0 +1,213 @@
+"""The long table: `demo`, the task variables, `t` and the outputs, one row a sample."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats, Integers
+from lfd_gp_ros.errors import FormatError, listed, quoted
+from lfd_gp_ros.formats.read_options import ReadOptions, spelling
+from lfd_gp_ros.formats.tables.cells import is_missing, label_text, plain_number
+from lfd_gp_ros.formats.tables.columns import Columns
+from lfd_gp_ros.formats.tables.grouping import Labels, are_separate, grouped, in_order, restarts
+from lfd_gp_ros.formats.tables.headings import (
+    Heading,
+    label_name,
+    output_names,
+    pose_in_order,
+    time_unit,
+)
+from lfd_gp_ros.formats.tables.table import Table
+from lfd_gp_ros.formats.tables.times import Times
+from lfd_gp_ros.formats.take import Take
+from lfd_gp_ros.motion.names import POSE_NAMES
+
+_RARELY = 0.2  # of the rows: a label's column changes less often, even if demo numbers repeat
+
+
+def read_long_table(table: Table, options: ReadOptions) -> list[Take]:
+    """One take for each demonstration in the table."""
+    return _Reader(table, options).takes()
+
+
+class _Reader:
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self._table, self._options = table, options
+        self._columns = columns = Columns.of(table, options)
+        self._times = None
+        if columns.time and not options.sample_rate:
+            unit = options.time_unit or time_unit(columns.time.unit)
+            extra = columns.nanoseconds.column if columns.nanoseconds else None
+            self._times = Times(table, columns.time.column, unit, extra)
+        self._numbers = {each: table.numbers(each.column) for each in columns.rest}
+        self._ids, self._groups = self._demonstrations()
+        self._documented = self._has_documented_order()
+        self._labels: dict[Heading, Labels] = {}
+        self._outputs: list[Heading] = []
+        for heading in columns.rest:
+            self._assign(heading)
+        for heading in self._labels:
+            self._groups = [part for rows in self._groups for part in self._parted(rows, heading)]
+
+    def takes(self) -> list[Take]:
+        table, outputs, frame = self._table, self._outputs, self._columns.frame
+        if not outputs:
+            raise FormatError(f"{table.where()}: no column of numbers is left to be an output")
+        names = self._names()
+        values = np.column_stack([self._numbers[heading] for heading in outputs])
+        frames = Labels.of(table.cells(frame.column)) if frame else None
+        units = {name: each.unit for name, each in zip(names, outputs, strict=True) if each.unit}
+        doubtful = {
+            column: table.cells(heading.column)
+            for column, heading in enumerate(outputs)
+            if not heading.is_among(self._options.outputs) and any(self._stillness(heading))
+        }
+        takes = []
+        for rows in self._groups:
+            times, own = in_order(table, rows, self._seconds(rows), values[rows])
+            take = Take(
+                table.where(rows[0]),
+                times,
+                own,
+                tuple(names),
+                self._id(rows),
+                frames.text(rows[0]) if frames else "",
+                labels={self._name(each): self._label(each, rows[0]) for each in self._labels},
+                constants={
+                    names[column]: plain_number(cells[rows[0]], table.mark)
+                    for column, cells in doubtful.items()
+                    if (own[:, column] == own[0, column]).all()
+                },
+                units=units,
+            )
+            takes.append(take.only(pose_in_order(names)))
+        return takes
+
+    def _seconds(self, rows: Integers) -> Floats:
+        if self._times is None:
+            return np.arange(len(rows)) / self._options.sample_rate
+        return self._times.seconds(rows)
+
+    def _demonstrations(self) -> tuple[Labels | None, list[Integers]]:
+        table, demo = self._table, self._columns.demo
+        rows = np.arange(len(table.lines))
+        if demo:
+            ids = Labels.of(table.cells(demo.column)).filled_down([rows])
+            if ids.codes[0] < 0:
+                raise table.bad_cell(demo.column, 0, "")
+            return ids, grouped(rows, ids.codes)
+        if (starts := restarts(self._seconds(rows))).size:
+            warnings.warn(
+                f"{table.where(starts[0])}: the time starts again and there is no demo column,"
+                f" so the rows were read as {len(starts) + 1} demonstrations",
+                stacklevel=2,
+            )
+        return None, np.split(rows, starts)
+
+    def _before_time(self, heading: Heading) -> bool:
+        return self._columns.time is not None and heading.column < self._columns.time.column
+
+    def _moves(self, heading: Heading) -> bool:
+        numbers = self._numbers[heading][np.concatenate(self._groups)]
+        changes = np.abs(np.diff(numbers)) > 0
+        changes[np.cumsum([len(rows) for rows in self._groups[:-1]], dtype=int) - 1] = False
+        return bool(changes.sum() > _RARELY * len(numbers))
+
+    def _stillness(self, heading: Heading) -> list[bool]:
+        """For each demonstration, whether the column's number stays the same."""
+        numbers = self._numbers[heading]
+        return [not (np.abs(np.diff(numbers[rows])) > 0).any() for rows in self._groups]
+
+    def _has_documented_order(self) -> bool:
+        """Whether the outputs come after the time, so that what comes before it is labels."""
+        rest = self._columns.rest
+        before = [each for each in rest if self._before_time(each)]
+        moves_after = any(not all(self._stillness(each)) for each in rest if each not in before)
+        return moves_after and not any(map(self._moves, before))
+
+    def _assign(self, heading: Heading) -> None:
+        table, options, numbers = self._table, self._options, self._numbers[heading]
+        if heading.is_among(options.outputs):
+            self._add_output(heading)
+            return
+        declared = heading.is_among(list(options.kinds))
+        leading = self._documented and self._before_time(heading)
+        if not (declared or leading) and self._is_numeric(heading):
+            if not options.outputs or np.isfinite(numbers).all():  # else it is not wanted
+                self._add_output(heading)
+            return
+        labels = Labels.of(table.cells(heading.column)).filled_down(self._groups)
+        empty = np.flatnonzero(labels.codes < 0)
+        if not labels.texts and not declared:
+            warnings.warn(f"{table.where()}: column {quoted(heading.text)} is empty", stacklevel=2)
+        elif not empty.size:
+            self._labels[heading] = labels
+        elif declared or leading:
+            raise table.bad_cell(heading.column, empty[0], "")
+        else:
+            warnings.warn(
+                f"{table.where()}: left out {quoted(heading.text)}: not every demonstration has it",
+                stacklevel=2,
+            )
+
+    def _is_numeric(self, heading: Heading) -> bool:
+        """Whether most cells are numbers, so that any others are mistakes and not labels."""
+        found = np.count_nonzero(~np.isnan(self._numbers[heading]))
+        if found == len(self._table.lines):
+            return True
+        labels = Labels.of(self._table.cells(heading.column))
+        per_group = [np.unique(labels.codes[rows]) for rows in self._groups]
+        if all((codes >= 0).sum() <= 1 for codes in per_group) and heading.key not in POSE_NAMES:
+            return False
+        missing = [code for code, text in enumerate(labels.texts) if is_missing(text)]
+        return 2 * found >= np.count_nonzero(~np.isin(labels.codes, [-1, *missing]))
+
+    def _add_output(self, heading: Heading) -> None:
+        if (bad := np.flatnonzero(~np.isfinite(self._numbers[heading]))).size:
+            raise self._table.bad_cell(heading.column, bad[0], "is not a finite number")
+        self._outputs.append(heading)
+
+    def _parted(self, rows: Integers, heading: Heading) -> list[Integers]:
+        """Demo numbers may start again for each condition, but no label changes on the way."""
+        labels, numbers = self._labels[heading], self._numbers[heading]
+        if (labels.codes[rows] == labels.codes[rows[0]]).all() or np.ptp(numbers[rows]) == 0:
+            return [rows]
+        parts = grouped(rows, labels.codes)
+        seconds = self._seconds(rows)
+        if are_separate([seconds[np.searchsorted(rows, part)] for part in parts]):
+            return parts
+        raise FormatError(
+            f"{self._table.where(parts[1][0])}: {quoted(heading.text)} changes from"
+            f" {quoted(labels.text(rows[0]))} to {quoted(labels.text(parts[1][0]))} within a"
+            " demonstration, so it is no task variable; correct it, or give --ignore or --outputs"
+        )
+
+    def _names(self) -> list[str]:
+        outputs, wanted = self._outputs, self._options.outputs
+        names = output_names(outputs, self._columns.restyled)
+        if len(set(names)) < len(names):
+            names = [heading.text for heading in outputs]
+        lowered = [
+            name
+            for name, heading in zip(names, outputs, strict=True)
+            if name not in (heading.name, heading.text, *POSE_NAMES)
+        ]
+        if lowered and not wanted:
+            warnings.warn(
+                f"{self._table.where()}: the whole header is capitalised, so the outputs were"
+                f" named {listed(lowered)}; --outputs gives them another spelling",
+                stacklevel=2,
+            )
+        return names
+
+    def _name(self, heading: Heading) -> str:
+        return spelling(heading.name, self._options.kinds) or label_name(heading.name)
+
+    def _label(self, heading: Heading, row: int) -> str:
+        return label_text(self._labels[heading].text(row), self._table.mark)
+
+    def _id(self, rows: Integers) -> str:
+        if self._ids is not None:
+            return self._ids.text(rows[0])
+        return Path(self._table.path).stem
