@@ -1,7 +1,7 @@
 """Whether a trajectory keeps its limits, at its points and on the quintics between them.
 
 A polynomial stays within the range of its Bézier control points. Where that does not settle the
-matter, it is cut into pieces, whose control points close in on it. No peak can slip between samples.
+matter, it is cut into pieces, whose control points close in on it. So no peak is missed.
 """
 
 from functools import cache

@@ -56,9 +56,10 @@ class ArmModel:
         return self._placement().homogeneous
 
     def error(self, positions: Floats, target: Any) -> tuple[Floats, Floats]:
-        """The (6,) twist from the tip to a `target`, and the (6, J) Jacobian; in the tip's frame."""
-        pin, configuration = self._pin, self._configuration(positions)
-        jacobian = pin.computeFrameJacobian(self._model, self._data, configuration, self._tip)
+        """The (6,) twist from the tip to `target`, and the (6, J) Jacobian, by the tip's axes."""
+        pin = self._pin
+        pin.computeJointJacobians(self._model, self._data, self._configuration(positions))
+        jacobian = pin.getFrameJacobian(self._model, self._data, self._tip, pin.LOCAL)
         twist = pin.log6(self._placement().actInv(target)).vector
         return twist, jacobian.reshape(6, -1)[:, self._columns]
 

@@ -55,7 +55,6 @@ def paced(path: Path, rates: Floats, duration: float | None) -> Clock:
             break
         excess = _nearby_maximum(excess, times, 1.5 * step)
         factor = np.where(excess > 1, 1.01 * excess, 0.0)
-        changes = np.abs(np.diff(speeds**2, append=0.0)) / (2 * np.diff(phases, append=2.0))
         fastest = _nearby_maximum(speeds, times, step)
         slowness = np.maximum(slowness, factor / fastest)
         inertia = inertia * np.maximum(factor, 1.0) ** 2
