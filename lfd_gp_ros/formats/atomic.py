@@ -17,7 +17,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         with path.open("wb") as file:
             yield file
         return
-    path = Path(os.path.realpath(path))
+    path = path.resolve() if path.is_symlink() else path
     temporary = path.with_name(_UNFINISHED + secrets.token_hex(8))
     try:
         with temporary.open("xb") as file:

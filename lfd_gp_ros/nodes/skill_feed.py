@@ -45,6 +45,7 @@ class SkillFeed:
         self.warnings: list[str] = []
         self._gather_warnings()
         self._offered: dict[str, SkillStatus] = {}
+        self._announced: dict[str, tuple[str, float]] = {}  # each revision, and since when
         self._taken = {name: served.revision for name, served in self._learnt.items()}
         self._tried = dict(self._taken)  # `_taken` is before loading, this after
         self._fetches: dict[str, _Fetch] = {}
@@ -70,9 +71,10 @@ class SkillFeed:
         return sorted(self._learnt.keys() | self._dropped.keys())
 
     def is_fetching(self, name: str) -> bool:
-        """Whether the learner has announced a fit of this skill that `get` does not have yet."""
-        status = self._offered.get(name or DEFAULT_SKILL)
-        return bool(status and status.revision and status.revision != self._tried.get(status.name))
+        """Whether a fit has only just been announced, so that it is worth a moment's wait."""
+        name = name or DEFAULT_SKILL
+        revision, since = self._announced.get(name, ("", 0.0))
+        return revision not in ("", self._tried.get(name)) and monotonic() < since + _FIRST_PATIENCE
 
     def close(self) -> None:
         """Finish saving what was fetched."""
@@ -90,6 +92,9 @@ class SkillFeed:
 
     def _on_status(self, message: LearnerStatus) -> None:
         self._offered = {status.name: status for status in message.skills}
+        for name, status in self._offered.items():
+            if status.revision != self._announced.get(name, ("", 0.0))[0]:
+                self._announced[name] = (status.revision, monotonic())
         self._catch_up()
 
     def _catch_up(self) -> None:

@@ -6,7 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
-from lfd_gp_ros.capacity import MAX_CONDITIONS, MAX_DEMONSTRATIONS, MAX_NAME_LENGTH, check_size
+from lfd_gp_ros.capacity import (
+    MAX_MAGNITUDE,
+    MAX_CONDITIONS,
+    MAX_DEMONSTRATIONS,
+    MAX_NAME_LENGTH,
+    check_size,
+)
 from lfd_gp_ros.errors import InputError, UnknownOutputError, listed, quoted, unknown_name
 from lfd_gp_ros.formats.atomic import make_folder, move
 from lfd_gp_ros.formats.store.demonstration_file import (
@@ -105,6 +111,8 @@ class Shelf:
 
     def add(self, demonstration: Demonstration) -> tuple[Entry, bool]:
         """Store a demonstration for good. Returns its entry, and whether it is new."""
+        # One uninitialised number from a driver would wreck every later fit.
+        check_size("the largest value", abs(demonstration.values).max(), MAX_MAGNITUDE)
         if known := self._stored(content_key(demonstration)):
             return known, False
         task = self._admit(demonstration)

@@ -11,7 +11,7 @@ from time import monotonic
 from typing import Any
 
 from lfd_gp_ros.errors import FitError, FormatError, LfdError, StoreError
-from lfd_gp_ros.formats.skill_file import load_skill, revision_of, skill_to_bytes
+from lfd_gp_ros.formats.skill_file import load_skill, revision_of, skill_from_bytes, skill_to_bytes
 from lfd_gp_ros.formats.store.demonstration_file import read_demonstration
 from lfd_gp_ros.formats.store.fits import Fit
 from lfd_gp_ros.motion.demonstration import Demonstration
@@ -39,6 +39,7 @@ def fit(name: str, paths: list[str], options: dict[str, Any], warm_start: str | 
             skill = Skill.fit(demonstrations, warm_start=earlier, **options)
     skill = skill or Skill.fit(demonstrations, **options)
     data = skill_to_bytes(skill, name)
+    skill_from_bytes(data, "the new fit")  # one that no server can load must not replace the last
     revision, seconds = revision_of(data), monotonic() - started
     _remembered[revision] = skill
     if len(_remembered) > _MOST_REMEMBERED:
