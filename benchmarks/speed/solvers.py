@@ -5,6 +5,7 @@ cost against replicates: python -m benchmarks.speed.solvers docs/images/solver_c
 """
 
 import sys
+import time
 import timeit
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -30,7 +31,7 @@ _SHORTEST_TIMING = 0.02  # s
 
 
 def factorisations(replicates: int) -> dict[str, Callable[[], Likelihood]]:
-    """For each solver, the work of one likelihood at the fitted hyperparameters and noise."""
+    """For each solver, the work of factorising at the fitted hyperparameters and noise."""
     model = Skill.fit(writing(replicates), phases=SAMPLES).model
     training = Training(model.observations, model.options)
     learnt, design = training.learn(), training.design
@@ -43,11 +44,15 @@ def factorisations(replicates: int) -> dict[str, Callable[[], Likelihood]]:
     }
 
 
+def likelihoods(works: dict[str, Callable[[], Likelihood]]) -> dict[str, Callable[[], object]]:
+    return {name: lambda f=work: f().solver.log_likelihood for name, work in works.items()}
+
+
 def seconds_each(*works: Callable[[], object], repeats: int = 15) -> list[float]:
-    """Median times, taking turns. Quick work is timed in a row of calls, as a search makes them."""
-    calls = [int(_SHORTEST_TIMING / timeit.timeit(work, number=1)) + 1 for work in works]
-    pairs = list(zip(works, calls, strict=True))
-    times = [[timeit.timeit(work, number=n) / n for work, n in pairs] for _ in range(repeats)]
+    """Median CPU times, taking turns. Quick work is timed over many calls, as a search makes."""
+    timers = [timeit.Timer(work, timer=time.process_time) for work in works]
+    calls = {timer: int(_SHORTEST_TIMING / max(timer.timeit(1), 1e-4)) + 1 for timer in timers}
+    times = [[timer.timeit(n) / n for timer, n in calls.items()] for _ in range(repeats)]
     return np.median(times, axis=0).tolist()
 
 
@@ -64,11 +69,11 @@ def ratio_rows(work: str, works: dict[str, Callable[[], object]], held: set[str]
 
 def rows() -> Iterator[Row]:
     few, many = factorisations(5), factorisations(50)
-    yield from ratio_rows("One likelihood", few, {"replicated", "grid"})
+    yield from ratio_rows("One likelihood", likelihoods(few), {"replicated", "grid"})
     predictions = {n: lambda f=work: f().posterior(_NEW_CONDITION) for n, work in few.items()}
     yield from ratio_rows("Prediction with its covariance", predictions, {"grid"})
     for name in TARGETS:
-        before, after = seconds_each(few[name], many[name])
+        before, after = seconds_each(likelihoods(few)[name], likelihoods(many)[name])
         measured = f"{after / before:.2f}× ({1000 * before:.2f} ms to {1000 * after:.2f} ms)"
         work = f"One likelihood, 5 to 50 replicates, `{name}`"
         yield Row(work, measured, "≤ 1.2×", after <= 1.2 * before)
@@ -77,7 +82,7 @@ def rows() -> Iterator[Row]:
 def cost_figure() -> Figure:
     """The time of one likelihood against replicates. `dense` stops at its size limit."""
     counts = (1, 2, 3, 5, 8, 12, 20, 50)
-    works = {count: factorisations(count) for count in counts}
+    works = {count: likelihoods(factorisations(count)) for count in counts}
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.subplots()
     for name, style in (("dense", "s-"), ("replicated", "^--"), ("grid", "o-.")):

@@ -1,6 +1,7 @@
 """Each input's scale, as the data gives it. Priors and bounds follow from these."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -32,10 +33,15 @@ class Axis:
     spread: float
     groups: Integers
 
-    @property
+    @cached_property
     def extent(self) -> float:
         """From the lowest value taught to the highest."""
         return float(self.levels[-1] - self.levels[0])
+
+    @cached_property
+    def is_grouped(self) -> bool:
+        """Whether its categories are in more than one group."""
+        return bool(self.groups.any())
 
 
 def time_axis(phases: Floats) -> Axis | None:

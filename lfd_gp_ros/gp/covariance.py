@@ -94,11 +94,11 @@ class Covariance:
         """A linear kernel. One variance serves all slopes, as few conditions cannot rank them."""
         variance = self._hyper.take("slope", _SLOPE_VARIANCE).exp() * (1 / len(axes))
         columns = [axis.column for axis in axes]
-        centres, spreads = np.array([(axis.centre, axis.spread) for axis in axes]).T
+        centres, squares = np.array([(axis.centre, axis.spread**2) for axis in axes]).T
 
         def kernel(a: Floats, b: Floats) -> Dual:
-            rows, others = a[columns, :, 0].T - centres, b[columns].T - centres
-            return variance * ((rows / spreads**2) @ others.T)
+            rows, others = a.take(columns, 0)[..., 0].T - centres, b.take(columns, 0).T - centres
+            return variance * ((rows / squares) @ others.T)
 
         return kernel
 
@@ -116,4 +116,4 @@ def _combined(operation: Callable[[Dual, Dual], Dual], kernels: Sequence[Kernel]
 
 
 def _filled(matrix: Dual, shape: tuple[int, int]) -> Dual:
-    return matrix if np.shape(matrix.value) == shape else matrix + np.zeros(shape)
+    return matrix if getattr(matrix.value, "shape", ()) == shape else matrix + np.zeros(shape)

@@ -30,6 +30,8 @@ class Dual:
     def __mul__(self, other: "Dual | Floats | float") -> "Dual":
         if not isinstance(other, Dual):
             return Dual(self.value * other, self._scaled(other))
+        if not (self.partials or other.partials):
+            return Dual(self.value * other.value)
         partials = _summed(self._scaled(other.value), other._scaled(self.value))
         return Dual(self.value * other.value, partials)
 

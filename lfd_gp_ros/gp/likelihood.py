@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from operator import add
 
 import numpy as np
@@ -37,10 +37,15 @@ class Design:
     options: ModelOptions
     solver: Callable[[Problem], Solver]
 
-    @property
+    @cached_property
     def is_replicated(self) -> bool:
         """Whether there are replicates enough to tell the noise from them alone."""
         return bool(4 * (self.counts - 1).sum() >= len(self.counts))
+
+    @cached_property
+    def stray_of_means(self) -> Floats:
+        """(C, C): what strays of unit variance add to the covariance of the conditions' means."""
+        return np.diag(1 / self.counts)
 
     def check_conditions(self, conditions: Floats) -> None:
         """Raise `InputError` unless the kernels can be evaluated at `conditions` (Q, V)."""
@@ -97,7 +102,7 @@ class Likelihood:
         self.stray = 0.0
         if prior := _stray_prior(design, output):
             stray = hyper.take("stray", prior).exp()
-            self._over_conditions[0] += stray * np.diag(1 / design.counts)
+            self._over_conditions[0] += stray * design.stray_of_means
             self.stray = stray.value
         time_noise = hyper.take("noise", _NOISE_LEVEL).exp() * output.time_noise + NOISE_FLOOR
         self.time_noise: Floats = time_noise.value
@@ -178,5 +183,5 @@ def _stray_prior(design: Design, output: Output) -> Prior | None:
         return None
     if not design.is_replicated:
         return Prior(math.log(_USUAL_STRAY), 2.0)
-    scatter = math.log(output.time_noise.mean() + NOISE_FLOOR)
+    scatter = math.log(output.time_noise.sum() / len(output.time_noise) + NOISE_FLOOR)
     return Prior(scatter - 1.0, 2.0, highest=scatter + 1.0)

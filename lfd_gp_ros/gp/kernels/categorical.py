@@ -16,6 +16,9 @@ from lfd_gp_ros.gp.kernels.real import Kernel
 
 def categorical_kernel(hyper: Hyperparameters, axis: Axis) -> Kernel:
     """1 for equal categories, and else a correlation that depends on their two groups."""
+    if not axis.is_grouped:
+        correlation = _within(_common_share(hyper, axis, 0), len(axis.groups))
+        return lambda a, b: (correlation - 1.0) * (a != b) + 1.0
     correlations = _correlations(hyper, axis)
 
     def kernel(a: Floats, b: Floats) -> Dual:
@@ -28,8 +31,6 @@ def categorical_kernel(hyper: Hyperparameters, axis: Axis) -> Kernel:
 def _correlations(hyper: Hyperparameters, axis: Axis) -> Dual:
     """(G, G): between two different categories, by group."""
     sizes = np.bincount(axis.groups)
-    if len(sizes) == 1:
-        return _within(_common_share(hyper, axis, 0), sizes[0]) * np.ones((1, 1))
     identity = np.eye(len(sizes))
     within, common = Dual(0.0), Dual(np.ones(len(sizes)))
     for group in np.flatnonzero(sizes > 1):
@@ -52,4 +53,4 @@ def _common_share(hyper: Hyperparameters, axis: Axis, group: int) -> Dual:
 
 def _within(share: Dual, size: int) -> Dual:
     """A correlation in (−1 / (size − 1), 1), which is the whole valid range."""
-    return share - (1.0 - share) * (1 / (size - 1))
+    return share * (size / (size - 1)) - 1 / (size - 1)

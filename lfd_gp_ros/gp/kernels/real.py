@@ -25,10 +25,11 @@ def squared_exponential(gap: Dual) -> Dual:
 
 def matern52(gap: Dual) -> Dual:
     """The correlation at a signed `gap` in length scales."""
-    distance = math.sqrt(5) * np.abs(gap.value)
-    decay = np.exp(-distance)
-    near = 1 + distance
-    return gap.chain((near + distance**2 / 3) * decay, lambda: -5 / 3 * gap.value * near * decay)
+    exponent = -math.sqrt(5) * np.abs(gap.value)
+    decay, near = np.exp(exponent), 1.0 - exponent
+    return gap.chain(
+        (near + exponent * exponent / 3.0) * decay, lambda: -5 / 3 * gap.value * near * decay
+    )
 
 
 CORRELATIONS = {"squared_exponential": squared_exponential, "matern52": matern52}

@@ -7,9 +7,12 @@ S = λ μᵀ + 1 holds the products of the two factors' eigenvalues.
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import lapack
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.gp.solvers.interface import Problem
+
+_MOST_ROWS_FOR_QR = 25  # above this, divide and conquer is the faster
 
 
 class GridSolver:
@@ -24,15 +27,15 @@ class GridSolver:
         self._time_values, self._times = diagonalised(over_time, time_noise)
         self._modes = self._times * time_noise[:, None]  # Q⁻ᵀ, which leads back to phases
         self._inverse = 1 / (self._condition_values[:, None] * self._time_values + 1)
-        rotated = self._conditions.T @ problem.means @ self._times
-        solved = rotated * self._inverse
-        self.weights = self._conditions @ solved @ self._times.T
-        log_determinant = (
-            len(time_noise) * np.log(condition_noise).sum()
-            + len(condition_noise) * np.log(time_noise).sum()
-            - np.log(self._inverse).sum()
-        )
-        self.log_likelihood = problem.log_likelihood(np.vdot(rotated, solved), log_determinant)
+        self._rotated = self._conditions.T @ problem.means @ self._times
+        self._solved = self._rotated * self._inverse
+        self.weights = self._conditions @ self._solved @ self._times.T
+
+    @property
+    def log_likelihood(self) -> float:
+        # The noise on M's diagonal is a factor of |M|, and S is the rest.
+        log_determinant = np.log(self.problem.noise_of_means / self._inverse).sum()
+        return self.problem.log_likelihood(np.vdot(self._rotated, self._solved), log_determinant)
 
     def whiten(self, vectors: Floats) -> Floats:
         rotated = self._conditions.T @ vectors @ self._times
@@ -61,5 +64,9 @@ class GridSolver:
 def diagonalised(matrix: Floats, noise: Floats) -> tuple[Floats, Floats]:
     """Eigenvalues of the whitened matrix, and eigenvectors that whiten as they rotate."""
     scale = noise[:, None] ** -0.5
-    values, vectors = np.linalg.eigh(matrix * scale * scale.T)
+    # LAPACK directly: at the usual sizes a wrapper's checks are a fifth of the time.
+    solve = lapack.dsyev if len(matrix) <= _MOST_ROWS_FOR_QR else lapack.dsyevd
+    values, vectors, failed = solve((matrix * (scale * scale.T)).T, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError("the eigenvalues did not converge")
     return np.maximum(values, 0.0), vectors * scale

@@ -5,8 +5,7 @@ Below, M = K + diag(noise / counts) is the covariance of the C × T replicate me
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,8 +14,7 @@ from lfd_gp_ros.arrays import Floats, Integers
 LOG_TWO_PI = math.log(2 * math.pi)
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(NamedTuple):
     """One output's data, and its covariance K = Σ over_conditions[i] ⊗ over_time[i].
 
     Attributes:
@@ -42,18 +40,21 @@ class Problem:
 
     def log_likelihood(self, quadratic: float, log_determinant: float) -> float:
         """Of all the samples, given ȳᵀ M⁻¹ ȳ and log |M|."""
-        phases = self.means.shape[1]
-        scatter = (self.squares / self.noise).sum() + ((self.counts - 1) @ np.log(self.noise)).sum()
-        constant = phases * (np.log(self.counts).sum() + self.counts.sum() * LOG_TWO_PI)
-        return -0.5 * float(quadratic + log_determinant + scatter + constant)
+        counts = self.counts[:, None]
+        by_input = self.squares / self.noise + (counts - 1) * np.log(self.noise)
+        by_input += np.log(counts) + counts * LOG_TWO_PI
+        return -0.5 * float(quadratic + log_determinant + by_input.sum())
 
 
 class Solver(Protocol):
     """A factorised problem. Making one raises `LinAlgError` if rounding defeats it."""
 
     problem: Problem
-    log_likelihood: float
     weights: Floats  # (C, T): M⁻¹ ȳ
+
+    @property
+    def log_likelihood(self) -> float:
+        """Of all the samples."""
 
     def whiten(self, vectors: Floats) -> Floats:
         """For P vectors v (P, C, T), rows (P, any) whose inner products are vᵢᵀ M⁻¹ vⱼ."""
