@@ -17,6 +17,7 @@ MAX_VIA_POINTS = 100
 MAX_DRAWS = 10_000  # of one call for random trajectories
 MAX_SUGGESTIONS = 100  # of one call for what to demonstrate next
 MAX_TRAJECTORY_POINTS = 100_000
+MAX_RATE = 10_000.0  # points per s, of a generated trajectory
 MAX_DURATION = 3_600.0  # s, of a generated trajectory
 MAX_NAME_LENGTH = 200  # characters of a skill, output, variable, category, frame or id
 MAX_FILE_BYTES = 2 * 1024**3  # of a CSV or skill file; bags are streamed
