@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> None:
         return
     if len(paths) == 1 and is_bag(paths[0]):
         topics = bag_topics(paths[0])
-        lines = (f"{listed([t.name])}: {t.type}, {counted(t.count, 'message')}" for t in topics)
+        lines = [f"{listed([t.name])}: {t.type}, {counted(t.count, 'message')}" for t in topics]
         _show(f"topics of {paths[0]}", lines)
     for name, demonstrations in read_input_skills(arguments).items():
         lines = demonstration_lines(demonstrations) + _ranges(demonstrations)

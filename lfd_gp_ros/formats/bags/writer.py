@@ -3,7 +3,7 @@
 import re
 import shutil
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Final
@@ -26,13 +26,25 @@ _PAUSE, _PAUSE_PER_SAMPLE = 100_000_000, 100_000  # ns
 _NOTHING = np.empty(0)
 
 
-def write_bag(
-    path: Path, lessons: Sequence[tuple[str, Demonstration]], storage: str = "sqlite3"
+def write_bag(path: Path, lessons: Iterable[tuple[str, Demonstration]], storage: str) -> None:
+    """Write pairs of a skill's name and a demonstration, in a new folder."""
+
+    def serialised() -> Iterator[tuple[int, bytes]]:
+        now = time.time_ns()
+        for skill, demonstration in lessons:
+            yield now, typestore().serialize_cdr(_message(skill, demonstration, now), DEMONSTRATION)
+            now += _PAUSE + _PAUSE_PER_SAMPLE * len(demonstration.times)
+
+    write_messages(path, serialised(), storage)
+
+
+def write_messages(
+    path: Path, messages: Iterable[tuple[int, bytes]], storage: str = "sqlite3"
 ) -> None:
-    """Write pairs of a skill's name and a demonstration on /demonstrations, in a new folder."""
+    """Write `Demonstration` messages on /demonstrations, each a time in ns and its bytes."""
     if path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise InputError(f"{path} exists already, and a bag is never overwritten")
-    store, now = typestore(), time.time_ns()
+    store = typestore()
     from rosbags.rosbag2 import StoragePlugin, Writer
 
     plugin = StoragePlugin[storage.upper()]
@@ -40,10 +52,8 @@ def write_bag(
         made = Path(folder, re.sub(r"[^\w-]", "_", path.resolve().name))
         with Writer(made, version=_FORMAT_VERSION, storage_plugin=plugin) as writer:
             topic = writer.add_connection("/demonstrations", DEMONSTRATION, typestore=store)
-            for skill, demonstration in lessons:
-                message = _message(skill, demonstration, now)
-                writer.write(topic, now, store.serialize_cdr(message, DEMONSTRATION))
-                now += _PAUSE + _PAUSE_PER_SAMPLE * len(demonstration.times)
+            for moment, data in messages:
+                writer.write(topic, moment, data)
         shutil.copytree(made, path, dirs_exist_ok=True)
 
 

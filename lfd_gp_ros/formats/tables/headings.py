@@ -8,12 +8,16 @@ from lfd_gp_ros.formats.read_options import folded
 from lfd_gp_ros.motion.names import POSE_NAMES, QUATERNION_NAMES
 
 # Each list is in order of preference.
-DEMO_NAMES = ("demo", "demonstration", "demo_id", "demonstration_id", "demo_index", "demo_no")
-DEMO_NAMES += ("episode", "episode_id", "episode_index", "trial", "trial_id", "trajectory_id")
-DEMO_NAMES += ("traj_id", "trajectory", "recording", "take", "run", "run_id", "replicate", "rep")
-TIME_NAMES = ("t", "time", "stamp", "timestamp", "time_stamp", "time_from_start", "header.stamp")
-TIME_NAMES += ("_time", "ros_time", "elapsed", "elapsed_time", "seconds", "datetime", "date_time")
-TIME_NAMES += ("sec", "secs", "stamp.sec", "header.stamp.sec", "header.stamp.secs")
+DEMO_NAMES = (
+    *("demo", "demonstration", "demo_id", "demonstration_id", "demo_index", "demo_no"),
+    *("episode", "episode_id", "episode_index", "trial", "trial_id", "trajectory_id", "traj_id"),
+    *("trajectory", "recording", "take", "run", "run_id", "replicate", "rep"),
+)
+TIME_NAMES = (
+    *("t", "time", "stamp", "timestamp", "time_stamp", "time_from_start", "header.stamp"),
+    *("_time", "ros_time", "elapsed", "elapsed_time", "seconds", "datetime", "date_time"),
+    *("sec", "secs", "stamp.sec", "header.stamp.sec", "header.stamp.secs"),
+)
 COUNTER_NAMES = ("", "index", "idx", "unnamed:_0", "seq", "row", "sample", "step", "frame_index")
 FRAME_NAMES = ("frame_id", "header.frame_id")
 RESERVED_NAMES = TIME_NAMES + COUNTER_NAMES + FRAME_NAMES

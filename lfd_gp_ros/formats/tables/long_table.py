@@ -161,7 +161,7 @@ class _Reader:
         if all((codes >= 0).sum() <= 1 for codes in per_group) and heading.key not in POSE_NAMES:
             return False
         missing = [code for code, text in enumerate(labels.texts) if is_missing(text)]
-        return 2 * found >= np.count_nonzero(~np.isin(labels.codes, [-1, *missing]))
+        return bool(2 * found >= np.count_nonzero(~np.isin(labels.codes, [-1, *missing])))
 
     def _add_output(self, heading: Heading) -> None:
         if (bad := np.flatnonzero(~np.isfinite(self._numbers[heading]))).size:
