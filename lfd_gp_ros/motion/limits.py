@@ -12,6 +12,7 @@ from lfd_gp_ros.errors import InputError, NotFiniteError, quoted
 
 RATES = ("velocity", "acceleration", "jerk")
 KINDS = ("position", *RATES)  # in the order of the derivative
+_ENDLESS = 1e15  # files hold the largest float where they mean no limit
 
 
 class Bounds(NamedTuple):
@@ -86,7 +87,7 @@ def _number(kind: str, name: str, value: Any) -> float:
         ) from None
     if math.isnan(number):
         raise NotFiniteError(f"the {kind} limit of {quoted(name)} must be a number, not nan")
-    return number
+    return number if abs(number) < _ENDLESS else math.copysign(math.inf, number)
 
 
 def _magnitude(kind: str, name: str, value: Any) -> float:

@@ -70,7 +70,7 @@ def _leaving(name: str, low: float, high: float, by: float, phase: float) -> str
 
 
 def _bent(spline: BSpline, column: int, low: float, high: float, pins: Floats) -> Floats | None:
-    """One output's new coefficients. Its slopes at the pins are kept too, if they can be."""
+    """One output's new coefficients. Its ends, and slopes at the pins, are kept if they can be."""
     own = spline.c[:, column]
     if low == high:
         return np.full_like(own, low)
@@ -79,9 +79,12 @@ def _bent(spline: BSpline, column: int, low: float, high: float, pins: Floats) -
     apart = np.sqrt(5) * np.abs(sites[:, None] - sites) / _WIDTH
     kernel = (1 + apart + apart**2 / 3) * np.exp(-apart) + 1e-9 * np.eye(len(own))
     values = basis(pins)
-    margin = _MARGIN * min(np.ptp(own), high - low) * ~values.any(axis=0)
+    with_ends = np.concatenate(
+        [values, basis([0.0, 1.0])[(low <= own[[0, -1]]) & (own[[0, -1]] <= high)]]
+    )
+    margin = _MARGIN * min(np.ptp(own), high - low) * ~with_ends.any(axis=0)
     furthest = 3 * max(low - own.min(), own.max() - high, margin.max())
-    for held in (np.concatenate([values, _WIDTH * basis(pins, 1)]), values):
+    for held in (np.concatenate([with_ends, _WIDTH * basis(pins, 1)]), with_ends, values):
         cross = held @ kernel
         free = kernel - cross.T @ np.linalg.pinv(cross @ held.T, 1e-13, hermitian=True) @ cross
         change = _least_change(free, low + margin - own, high - margin - own)

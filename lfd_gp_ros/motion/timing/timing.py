@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats, finite_array
-from lfd_gp_ros.capacity import MAX_DURATION
+from lfd_gp_ros.capacity import MAX_DURATION, MAX_RATE, check_size
 from lfd_gp_ros.errors import InputError, LimitError, UnknownOutputError, listed
 from lfd_gp_ros.motion.checking import describe, overshoots, slowing_needed
 from lfd_gp_ros.motion.limits import Bounds, Limits
@@ -14,13 +14,20 @@ from lfd_gp_ros.motion.sampling import State, retimed, with_unit_quaternions
 from lfd_gp_ros.motion.timing.clocks import Clock, EvenClock
 from lfd_gp_ros.motion.timing.confining import confined
 from lfd_gp_ros.motion.timing.pacing import paced
-from lfd_gp_ros.motion.timing.points import SHORTEST_STEP, halved, point_times, times_at
+from lfd_gp_ros.motion.timing.points import (
+    SHORTEST_STEP,
+    halved,
+    point_times,
+    times_at,
+    whole_nanoseconds,
+)
 from lfd_gp_ros.motion.trajectory import Trajectory
 
 _RAMP, _SHORTEST_RAMP, _LONGEST_RAMP = 0.05, 0.01, 0.25  # shares of the duration
 _RAMP_ACCELERATION, _RAMP_JERK = 3.95, 36.0  # peaks, for unit speed and a ramp of unit length
 _SHORTEST_DURATION = 10 * SHORTEST_STEP
 _SMALL_STRETCH = 1.003
+_HOPELESS = 1e4 * MAX_DURATION  # s with uniform slowing
 _ROUNDS = 30
 
 
@@ -43,6 +50,7 @@ def time_path(
     """
     seconds = _positive("duration", path.duration if duration is None else duration)
     rate = _positive("rate", rate)
+    check_size("rate in points per s", rate, MAX_RATE)
     if seconds < _SHORTEST_DURATION:
         raise InputError(f"duration must be at least {_SHORTEST_DURATION:g} s, not {seconds:g}")
     bounds = _bounds(path, limits, fastest)
@@ -95,6 +103,8 @@ def _within(path: Path, even: EvenClock, rate: float, bounds: Bounds, fastest: b
         if (overshoots(trajectory, bounds) <= 0).all():
             return trajectory
     uniform = even.stretched(factor * (1 + 1e-6))
+    if uniform.duration > _HOPELESS:
+        raise _too_long(uniform)
     local = paced(path, bounds.rates, None if fastest else even.duration)
     first, second = sorted((uniform, local), key=lambda clock: clock.duration)
     trajectory = _settled(path, first, rate, bounds)
@@ -127,10 +137,7 @@ def _settled(path: Path, clock: Clock, rate: float, bounds: Bounds) -> Trajector
     More points bring the quintics closer to the path. Where that cannot help, all of it slows.
     """
     if clock.duration > MAX_DURATION:
-        raise LimitError(
-            f"within the limits it would take {clock.duration:.3g} s, and {MAX_DURATION:g} s is"
-            " the longest allowed"
-        )
+        raise _too_long(clock)
     times, marked = _points(path, clock, rate)
     earlier = np.inf
     for attempt in range(_ROUNDS):
@@ -144,8 +151,15 @@ def _settled(path: Path, clock: Clock, rate: float, bounds: Bounds) -> Trajector
         else:
             factor *= 1 + 1e-5 * 1.5**attempt
             clock, marked = clock.stretched(factor), marked * factor
-            times = point_times(clock.duration, 0.0, times[1:-1] * factor)
+            times = np.append(whole_nanoseconds(times[:-1] * factor), clock.duration)
     raise LimitError(describe(trajectory, bounds, over))
+
+
+def _too_long(clock: Clock) -> LimitError:
+    return LimitError(
+        f"within the limits it would take {clock.duration:.3g} s, and {MAX_DURATION:g} s is the"
+        " longest allowed"
+    )
 
 
 def _points(path: Path, clock: Clock, rate: float) -> tuple[Floats, Floats]:
