@@ -20,6 +20,7 @@ from lfd_gp_ros.gp.options import ModelOptions
 _VARIANCE = Prior(0.0, 2.0)
 _SLOPE_VARIANCE = Prior(math.log(0.1), 2.0)
 _NONLINEAR_VARIANCE = Prior(math.log(0.01), 2.0)
+_RELEVANCE = Prior(0.0, 3.0)
 _ANOVA_SHARE = Prior(1.0, 2.0)
 
 
@@ -91,16 +92,18 @@ class Covariance:
         return [axis for axis in axes if linear and axis.kind != "categorical"]
 
     def _trend(self, axes: Sequence[Axis]) -> Kernel:
-        """A linear kernel. One variance serves all slopes, as few conditions cannot rank them."""
+        """A linear kernel. Each of several variables may turn out more or less relevant."""
         variance = self._hyper.take("slope", _SLOPE_VARIANCE).exp() * (1 / len(axes))
-        columns = [axis.column for axis in axes]
-        centres, squares = np.array([(axis.centre, axis.spread**2) for axis in axes]).T
+        if len(axes) == 1:
+            return _line(axes[0], variance)
+        relevances = [self._hyper.take(f"{axis.name}.relevance", _RELEVANCE) for axis in axes]
+        pairs = zip(axes, relevances, strict=True)
+        return _combined(add, [_line(axis, variance * own.exp()) for axis, own in pairs])
 
-        def kernel(a: Floats, b: Floats) -> Dual:
-            rows, others = a.take(columns, 0)[..., 0].T - centres, b.take(columns, 0).T - centres
-            return variance * ((rows / squares) @ others.T)
 
-        return kernel
+def _line(axis: Axis, variance: Dual) -> Kernel:
+    column, centre, square = axis.column, axis.centre, axis.spread**2
+    return lambda a, b: variance * ((a[column] - centre) / square * (b[column] - centre))
 
 
 def _constant(value: Dual) -> Kernel:

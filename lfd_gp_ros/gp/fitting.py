@@ -6,6 +6,7 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.gp.axes import task_axes, time_axis, varies
+from lfd_gp_ros.gp.generalising import generalised
 from lfd_gp_ros.gp.likelihood import Design, Likelihood, Output
 from lfd_gp_ros.gp.noise import Noise, NoiseKernel, estimate_noise
 from lfd_gp_ros.gp.observations import Observations
@@ -122,7 +123,8 @@ def _learn_output(
 ) -> tuple[dict[str, float], Noise]:
     if design.is_replicated:  # the scatter gives the noise at once, whatever the mean turns out as
         noise = estimate_noise(design, similarity, squares, design.counts - 1)
-        return search(design, with_noise(means, squares, noise, similarity), {}), noise
+        values = search(design, with_noise(means, squares, noise, similarity), {})
+        return generalised(design, means, squares, values), noise
     noise = Noise(np.full(len(design.phases), _FIRST_NOISE), np.zeros((len(means), 1)))
     output = with_noise(means, squares, noise, similarity)
     values = search(design, output, {})
@@ -131,7 +133,9 @@ def _learn_output(
         noise = estimate_noise(design, similarity, squares + residuals, design.counts)
         output = with_noise(means, squares, noise, similarity)
         values = search(design, output, values | {"noise": 0.0})
-    return values, noise
+    solver = Likelihood(design, output, values).solver
+    smooth = means - solver.problem.noise_of_means * solver.weights  # white noise is no stray
+    return generalised(design, smooth, squares, values), noise
 
 
 def _left_out_squares(likelihood: Likelihood) -> Floats:

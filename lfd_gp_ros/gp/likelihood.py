@@ -118,6 +118,7 @@ class Likelihood:
                 output.squares,
             )
         )
+        self.log_likelihood = self.solver.log_likelihood
 
     def posterior(self, condition: Floats) -> tuple[Floats, Floats]:
         """The mean (T,) and its covariance (T, T) at a (V,) condition."""
@@ -184,4 +185,4 @@ def _stray_prior(design: Design, output: Output) -> Prior | None:
     if not design.is_replicated:
         return Prior(math.log(_USUAL_STRAY), 2.0)
     scatter = math.log(output.time_noise.sum() / len(output.time_noise) + NOISE_FLOOR)
-    return Prior(scatter - 1.0, 2.0, highest=scatter + 1.0)
+    return Prior(scatter - 1.0, 2.0, highest=scatter + 2.0)

@@ -1,11 +1,14 @@
 """Finds the most probable hyperparameters by damped Newton steps, in a dozen likelihoods or so."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.gp.hyperparameters import Prior
 from lfd_gp_ros.gp.likelihood import Design, Likelihood, Output
 
 _MOST_STEPS = 60
@@ -14,19 +17,40 @@ _SHORTEST_STEP = 1e-3
 _NEGLIGIBLE_GAIN = 0.05  # in log posterior, of which 0.5 is one standard error
 
 
+class Objective(Protocol):
+    """A log likelihood at given hyperparameters. See `Likelihood`."""
+
+    priors: dict[str, Prior]
+    log_likelihood: float
+
+    def derivatives(self) -> tuple[Floats, Floats]: ...
+
+
+class Optimum(NamedTuple):
+    """Hyperparameters, and their log posterior up to a constant."""
+
+    values: dict[str, float]
+    log_posterior: float
+
+
 def search(design: Design, output: Output, start: Mapping[str, float]) -> dict[str, float]:
+    """Climb the marginal likelihood of one output."""
+    return climb(partial(Likelihood, design, output, differentiate=True), start).values
+
+
+def climb(at: Callable[[Mapping[str, float]], Objective], start: Mapping[str, float]) -> Optimum:
     """Climb from `start`. A hyperparameter that it leaves out starts at its prior's mean."""
-    likelihood = Likelihood(design, output, start, differentiate=True)
+    likelihood = at(start)
     names = list(likelihood.priors)
     means, stds, lowest, highest = np.array(list(likelihood.priors.values())).T
 
-    def log_posterior(likelihood: Likelihood, point: Floats) -> float:
-        return likelihood.solver.log_likelihood - 0.5 * float(np.sum(((point - means) / stds) ** 2))
+    def log_posterior(likelihood: Objective, point: Floats) -> float:
+        return likelihood.log_likelihood - 0.5 * float(np.sum(((point - means) / stds) ** 2))
 
-    def attempt(point: Floats) -> tuple[Likelihood | None, float]:
+    def attempt(point: Floats) -> tuple[Objective | None, float]:
         values = dict(zip(names, point.tolist(), strict=True))
         try:
-            there = Likelihood(design, output, values, differentiate=True)
+            there = at(values)
         except np.linalg.LinAlgError:
             return None, -math.inf
         return there, log_posterior(there, point)
@@ -53,7 +77,7 @@ def search(design: Design, output: Output, start: Mapping[str, float]) -> dict[s
         moved = gain > 0
         if there and moved:
             likelihood, point, height = there, point + step, new_height
-    return dict(zip(names, point.tolist(), strict=True))
+    return Optimum(dict(zip(names, point.tolist(), strict=True)), height)
 
 
 def _bounded_step(

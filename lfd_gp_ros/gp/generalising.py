@@ -1,0 +1,112 @@
+"""Decides how much of the difference between conditions their numeric variables explain.
+
+The marginal likelihood gives every mode of phase an equal vote, and most modes hold only the
+teacher's small wobbles. With few conditions these outvote the one or two modes that a variable
+really moves, and a plain trend is taken for chance. Here whole curves are compared instead, so
+that each mode counts by its size, as it does in the error of a path.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import null_space
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.gp.covariance import Covariance
+from lfd_gp_ros.gp.hyperparameters import Hyperparameters, Prior
+from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, Design
+from lfd_gp_ros.gp.search import climb
+
+_LOOKS = 2.0  # independent numbers that one smooth curve is worth
+_EVIDENCE = 1.5  # in log posterior, by which a curved dependence must beat a straight one
+_UNSEEN_CURVATURE = 0.2  # of the stray variance: it would not have shown
+
+# Logarithms of shares of a standardised output's variance.
+_SLOPE = Prior(-3.0, 3.0)
+_NONLINEAR = Prior(-3.0, 3.0)
+_STRAY = Prior(-7.0, 3.0, lowest=math.log(NOISE_FLOOR))
+_NOTHING = -18.0
+
+
+class _Curves(NamedTuple):
+    """K contrasts between conditions, their (K, K) mean products, and the replicates' scatter."""
+
+    contrasts: Floats
+    gram: Floats
+    scatter: float
+
+
+def generalised(
+    design: Design, means: Floats, squares: Floats, values: dict[str, float]
+) -> dict[str, float]:
+    """`values`, with those of the numeric variables learnt again from (C, T) curves."""
+    if "stray" not in values or design.options.composition == "sum":
+        return values
+    contrasts = _contrasts(design)
+    if not contrasts.size:
+        return values
+    rows = contrasts.T @ means
+    curves = _Curves(contrasts, rows @ rows.T / rows.shape[1], float(squares.mean(axis=1).sum()))
+    numeric = [f"{axis.name}." for axis in design.axes if axis.kind != "categorical"]
+    relearnt = ("slope", "nonlinear", "stray", *numeric)
+    held = {name: value for name, value in values.items() if not name.startswith(relearnt)}
+    likelihood = partial(_CurveLikelihood, design, curves)
+    straight = climb(partial(likelihood, held | {"nonlinear": _NOTHING}), {})
+    if contrasts.shape[1] > len(numeric):
+        curved = climb(partial(likelihood, held), {})
+        if curved.log_posterior > straight.log_posterior + _EVIDENCE:
+            return values | curved.values
+    unseen = straight.values["stray"] + math.log(_UNSEEN_CURVATURE) - held["variance"]
+    return values | straight.values | {"nonlinear": unseen}
+
+
+def _contrasts(design: Design) -> Floats:
+    """(C, K), orthonormal: the differences between conditions that share all their categories."""
+    columns = [axis.column for axis in design.axes if axis.kind == "categorical"]
+    categories = design.conditions[:, columns]
+    return null_space((categories[:, None] == categories).all(axis=2).astype(float))
+
+
+class _CurveLikelihood:
+    """Of the contrasts, as a function of the hyperparameters that are not `held`."""
+
+    def __init__(
+        self,
+        design: Design,
+        curves: _Curves,
+        held: Mapping[str, float],
+        values: Mapping[str, float],
+    ) -> None:
+        own = {
+            name: prior._replace(mean=prior.mean - held["variance"])
+            for name, prior in (("slope", _SLOPE), ("nonlinear", _NONLINEAR))
+        }
+        start = {name: prior.mean for name, prior in own.items()}
+        hyper = Hyperparameters({**start, **values, **held}, differentiate=True)
+        covariance = Covariance(hyper, None, design.axes, design.options)
+        stray = hyper.take("stray", _STRAY).exp()
+        self._matrix = covariance.over_conditions(design.conditions, design.conditions)[0]
+        self._matrix += stray * design.stray_of_means
+        self.priors = {k: own.get(k, prior) for k, prior in hyper.priors.items() if k not in held}
+        lower = np.linalg.cholesky(curves.contrasts.T @ self._matrix.value @ curves.contrasts)
+        inverse = np.linalg.inv(lower)
+        self._whitening = inverse @ curves.contrasts.T
+        self._gram = inverse @ curves.gram @ inverse.T
+        self._repeats, self._scatter = int((design.counts - 1).sum()), curves.scatter / stray.value
+        between = 2 * np.log(np.diagonal(lower)).sum() + np.trace(self._gram)
+        within = self._repeats * math.log(stray.value) + self._scatter
+        self.log_likelihood = float(-_LOOKS / 2 * (between + within))
+
+    def derivatives(self) -> tuple[Floats, Floats]:
+        """The gradient (P,) and the Fisher information (P, P), in `priors` order."""
+        partials = self._matrix.full_partials()
+        slopes = self._whitening @ np.array([partials[k] for k in self.priors]) @ self._whitening.T
+        flat = slopes.reshape(len(slopes), -1)
+        gradient, information = flat @ (self._gram - np.eye(len(self._gram))).ravel(), flat @ flat.T
+        stray = list(self.priors).index("stray")
+        gradient[stray] += self._scatter - self._repeats
+        information[stray, stray] += self._repeats
+        return _LOOKS / 2 * gradient, _LOOKS / 2 * information
