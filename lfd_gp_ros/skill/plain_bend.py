@@ -4,14 +4,14 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.skill.expectation import SURVEY
 from lfd_gp_ros.skill.splines import COARSE_SITES, coarse, to_coarse
 from lfd_gp_ros.skill.targets import Targets
 
 _REACH = 0.4  # of the motion's progress, on either side of the outermost targets
-_DRAGS_AN_END = 0.1  # in phase: a target nearer than this takes the start or the goal along
+_DRAGS_AN_END = 0.2  # in phase: a target nearer than this takes the start or the goal along
 _CREEPING = 0.2  # of the average speed; slower than this, the motion counts as waiting
 _PROGRESS_WHILE_WAITING = 0.1
+_RUN_UP = 0.15  # in phase: an end that is slow for less than this is no wait
 
 # From the value, slope and curvature at both ends of a unit interval to powers 0 to 5.
 _HERMITE = np.array(
@@ -49,7 +49,11 @@ def _progress(survey: Floats) -> BSpline:
     """From 0 to 1: even in time while these coordinates move, and almost still while they wait."""
     squares = np.square(np.diff(survey, axis=0)).sum(axis=1)
     creeping = (_CREEPING * np.sqrt(squares).mean()) ** 2 + 1e-24
-    rates = to_coarse(len(SURVEY) - 1) @ (squares / (squares + creeping)) + _PROGRESS_WHILE_WAITING
+    moving = squares / (squares + creeping)
+    for inwards in (moving, moving[::-1]):
+        slow = int(np.argmax(inwards > 0.9))
+        inwards[: slow * (slow < _RUN_UP * len(moving))] = 1.0
+    rates = to_coarse(len(moving)) @ moving + _PROGRESS_WHILE_WAITING
     gone = np.cumsum((rates[1:] + rates[:-1]) * np.diff(COARSE_SITES))
     return coarse(np.concatenate([[0.0], gone / gone[-1]]))
 

@@ -63,7 +63,12 @@ class Plan:
             self._bend = (Bend if via_rule == "bend" else Product)(expectation, targets)
             self.warnings += _far_misses(targets, self._bend.reached)
             marks = tuple(targets.phases.tolist())
-        self.path = Path(coordinates.names, self._spline(marks), expectation.duration, marks, frame)
+        pins = {
+            name: tuple(via.phase or 0.0 for via in self.via_points if name in via.outputs)
+            for name in coordinates.names
+        }
+        spline = self._spline(marks)
+        self.path = Path(coordinates.names, spline, expectation.duration, marks, frame, pins)
 
     def std(self, phases: ArrayLike) -> Floats:
         """(N, D): the spread expected of a new demonstration, at (N,) phases."""

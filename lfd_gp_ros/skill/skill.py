@@ -68,13 +68,14 @@ class Skill:
 
         Args:
             demonstrations: of the same outputs and task variables, at any rate and length.
-            warm_start: an earlier fit, whose work is reused if few demonstrations differ.
+            warm_start: an earlier fit, whose work is reused if only a few demonstrations are new.
             options: any of the fields of `FitOptions`, such as `kernel="matern52"`.
         """
         chosen = FitOptions.of(options)
         earlier = warm_start if warm_start and warm_start.options == chosen else None
         teaching = Teaching.of(demonstrations, chosen, earlier._teaching if earlier else None)
-        return cls(Policy.fit(teaching, chosen, earlier.model if earlier else None), teaching)
+        model = earlier.model if earlier and teaching.changes else None
+        return cls(Policy.fit(teaching, chosen, model), teaching)
 
     def generate(
         self,

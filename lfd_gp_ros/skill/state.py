@@ -19,6 +19,7 @@ from lfd_gp_ros.skill.task import Kind, TaskVariable
 from lfd_gp_ros.skill.variability import Variability
 
 _MODEL = "model_"
+_LARGEST = 1e50
 _MALFORMED = (ArithmeticError, AttributeError, LfdError, LookupError, TypeError, ValueError)
 
 
@@ -104,4 +105,6 @@ def _check_fit_together(policy: Policy) -> None:
         raise InputError("its arrays' shapes do not match")
     if policy.pace.durations.min() <= 0:
         raise InputError("a duration is not above 0")
+    if any(np.abs(part).max(initial=0.0) > _LARGEST for part in vars(policy.pace).values()):
+        raise InputError("its timing is absurd")
     np.linalg.cholesky(policy.variability.correlations)

@@ -15,6 +15,7 @@ from lfd_gp_ros.skill.via_points import ViaPoint, quaternion_in
 
 _SAME_PHASE = 1e-4
 _SAME_VALUE = 1e-7  # of a coordinate's range
+_IRRECONCILABLE = 5.0  # tolerances
 _QUICKEST = 0.01  # of the duration, in which via-points may ask to cross a whole range
 _STEPS = np.array([-1e-6, 0.0, 1e-6])
 
@@ -64,7 +65,9 @@ class Targets:
 
     def less(self, bend: Callable[[Floats], Floats]) -> "Targets":
         """What is left to do after a bend, which maps (N,) phases to (N, E) offsets."""
-        behind, at, ahead = bend(np.add.outer(_STEPS, self.phases).ravel()).reshape(3, len(self.phases), -1)
+        behind, at, ahead = bend(np.add.outer(_STEPS, self.phases).ravel()).reshape(
+            3, len(self.phases), -1
+        )
         slopes = (ahead - behind) / (_STEPS[2] - _STEPS[0])
         return Targets(self.phases, self.offsets - at, self.variances, self.slopes - slopes)
 
@@ -201,4 +204,10 @@ def _merged(
         variance = 1 / precisions.sum(axis=0)
         mean = np.nansum(values * precisions, axis=0) * variance
     is_soft = np.isnan(highest) & np.isfinite(mean)
-    return np.where(is_soft, mean, highest), np.where(is_soft, variance, 0.0)
+    merged = np.where(is_soft, mean, highest)
+    if np.any((variances > 0) & (np.square(values - merged) > _IRRECONCILABLE**2 * variances)):
+        raise ViaPointError(
+            f"the via-points at phase {phase:g} contradict each other by far more than their"
+            " tolerances"
+        )
+    return merged, np.where(is_soft, variance, 0.0)

@@ -44,7 +44,7 @@ class Lessons:
 
 @dataclass(frozen=True, eq=False)
 class Teaching:
-    """Lessons, aligned. `changes` counts those that came or went since all were aligned at once."""
+    """Lessons, aligned. `changes` counts those that were added since all were aligned at once."""
 
     lessons: Lessons
     coordinates: Coordinates
@@ -58,7 +58,7 @@ class Teaching:
         options: FitOptions,
         earlier: "Teaching | None" = None,
     ) -> "Teaching":
-        """Align the demonstrations, or only the new ones if few differ from an `earlier` set's."""
+        """Align the demonstrations, or only the new ones if a few were added to an `earlier` set."""
         lessons, ordered = _in_order(_checked(demonstrations))
         if earlier and (extended := earlier._extended(lessons, ordered, options.alignment)):
             return extended
@@ -84,8 +84,10 @@ class Teaching:
         known = {key: row for row, key in enumerate(self.lessons.keys)}
         rows = np.array([known.get(key, -1) for key in lessons.keys])
         new = np.flatnonzero(rows < 0)
-        changes = self.changes + len(new) + len(known.keys() - set(lessons.keys))
+        changes = self.changes + len(new)
         if changes > _MOST_CHANGED * len(rows) or lessons.names != self.lessons.names:
+            return None
+        if known.keys() - set(lessons.keys):  # what was removed had a say in the others' alignment
             return None
         sample = [ordered[index] for index in (*new, int(rows.argmax()))]
         if Coordinates.of(sample, lessons.names).branches.keys() - self.coordinates.branches:

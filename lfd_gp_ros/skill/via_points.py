@@ -34,7 +34,9 @@ class ViaPoint:
             "phase": None if self.phase is None else _number("phase", self.phase),
             "values": _by_output("values", self.values),
             "tolerance": _number("tolerance", self.tolerance),
-            "velocities": _by_output("velocities", {} if self.velocities is None else self.velocities),
+            "velocities": _by_output(
+                "velocities", {} if self.velocities is None else self.velocities
+            ),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -44,6 +46,11 @@ class ViaPoint:
             raise ViaPointError(f"a via-point's tolerance cannot be negative: {self.tolerance:g}")
         if not self.values and (self.phase is None or not self.velocities):
             raise ViaPointError("a via-point needs values, or else a phase and velocities")
+
+    @property
+    def outputs(self) -> set[str]:
+        """The outputs that it gives a position or a velocity."""
+        return {*self.values, *self.velocities}
 
 
 def quaternion_in(numbers: Mapping[str, float]) -> list[float]:
