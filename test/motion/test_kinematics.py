@@ -1,12 +1,12 @@
 import re
 import sys
 from dataclasses import replace
+from importlib import metadata
 
 import numpy as np
 import pytest
 
 pytest.importorskip("pinocchio")
-pytest.importorskip("example_robot_data")
 
 from benchmarks.execution._judge import violations
 from benchmarks.execution._robots import DOWN, PANDA, UR5, on_table
@@ -19,6 +19,10 @@ from lfd_gp_ros.motion.names import POSE_NAMES
 from lfd_gp_ros.skill import Skill, ViaPoint
 from test.motion.paths import bump, path_of, smooth_step
 from test.real_data import real_recording
+
+pytestmark = pytest.mark.skipif(
+    not any(metadata.distributions(name="example-robot-data")), reason="needs example-robot-data"
+)
 
 TABLE = np.array([0.45, 0.1, 0.2, 0, 0, 0, 1])
 CIRCLE = on_plane(path_of(x=lambda s: np.cos(6 * s), y=lambda s: np.sin(6 * s)), TABLE, 0.1, DOWN)

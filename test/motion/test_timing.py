@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -35,7 +37,7 @@ def test_the_duration_is_exact_and_phase_is_time_over_it():
 def test_derivatives_are_those_of_the_positions():
     trajectory = time_path(wavy(), rate=2000, limits=alike(wavy(), 0.5, 2.0, 20.0))
     states = trajectory.positions, trajectory.velocities, trajectory.accelerations
-    for values, rates in zip(states, states[1:], strict=False):
+    for values, rates in pairwise(states):
         np.testing.assert_allclose(np.gradient(values, trajectory.times, axis=0), rates, atol=5e-3)
 
 

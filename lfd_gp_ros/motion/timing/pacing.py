@@ -82,7 +82,7 @@ def _total(phases: Floats, slowness: Floats) -> float:
 def _smoothing_step(phases: Floats, slowness: Floats, derivatives: Floats, limits: Floats) -> float:
     """About the time, in s, in which the jerk limits let an output reach its acceleration."""
     total = _total(phases, slowness)
-    velocity, acceleration, jerk = limits[:, :, 0]
+    acceleration, jerk = limits[1:, :, 0]
     speed = (derivatives[0] / np.maximum(slowness, total)).max(axis=1)
     known = np.isfinite(jerk)
     rise = np.minimum(acceleration[known] / jerk[known], 0.5 * np.sqrt(speed / jerk)[known])
