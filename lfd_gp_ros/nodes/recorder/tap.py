@@ -50,7 +50,8 @@ class Tap:
 
     def take(self) -> Iterator[tuple[bytes, int]]:
         """The queued messages, each with the system time in ns at which it came."""
-        with self._subscription.handle as handle:
+        handle = self._subscription.handle
+        with handle:
             for _ in range(_DEPTH):  # a flood must not keep the services waiting
                 if not (taken := handle.take_message(self.type, True)):
                     return
