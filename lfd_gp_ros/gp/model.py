@@ -42,12 +42,14 @@ class Model:
         observations: what it was fitted to.
         options: how.
         solver: the name of the solver in use.
+        is_replicated: whether the noise was told from replicates.
         hyperparameters: of each output, by name, as logarithms or logits for standardised data.
     """
 
     def __init__(self, training: Training, learnt: Learnt, search: Search | None = None) -> None:
         self.observations, self.options = training.observations, training.design.options
         self.solver, self.hyperparameters = training.solver, learnt.hyperparameters
+        self.is_replicated = training.design.is_replicated
         self._training, self._design, self._learnt = training, training.design, learnt
         self._design.check_conditions(learnt.anchors)
         self._noise_kernel = NoiseKernel(self._design.axes, learnt.anchors)
