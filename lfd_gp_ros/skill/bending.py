@@ -6,11 +6,11 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.skill.conditioning import Conditioned
+from lfd_gp_ros.skill.correlation import EVEN_CORRELATION
 from lfd_gp_ros.skill.expectation import SURVEY, Expectation
 from lfd_gp_ros.skill.plain_bend import plain_bend
 from lfd_gp_ros.skill.splines import coarse, coarse_basis
 from lfd_gp_ros.skill.targets import Targets
-from lfd_gp_ros.skill.variability import EVEN_CORRELATION
 
 _PLAUSIBLE = 2.0  # standard deviations
 _OVERSHOOT = 0.3  # of the largest offset

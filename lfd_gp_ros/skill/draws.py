@@ -8,11 +8,11 @@ from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.skill.conditioning import Conditioned
+from lfd_gp_ros.skill.correlation import EVEN_CORRELATION
 from lfd_gp_ros.skill.expectation import Expectation
 from lfd_gp_ros.skill.plain_bend import plain_bend
 from lfd_gp_ros.skill.splines import COARSE_SITES, coarse, rising
 from lfd_gp_ros.skill.targets import Targets
-from lfd_gp_ros.skill.variability import EVEN_CORRELATION
 
 
 def random_deviation(

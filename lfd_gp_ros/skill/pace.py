@@ -8,7 +8,7 @@ from scipy.interpolate import BSpline
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.skill.neighbours import Neighbours
 from lfd_gp_ros.skill.splines import COARSE_SITES, rising
-from lfd_gp_ros.skill.teaching import Teaching, labels_of, means_by
+from lfd_gp_ros.skill.teaching import Teaching, means_by
 
 _RIDGES = np.geomspace(1e-4, 1e4, 17)
 _SHORTEST = 0.25  # of the shortest taught duration
@@ -41,7 +41,7 @@ class Pace:
         )
         freedom = len(timing) - lessons.kinds.max() - 1
         slopes = [_ridge(inputs, part, freedom) for part in np.hsplit(targets, [1])]
-        taught = means_by(timing, labels_of(lessons.conditions))
+        taught = means_by(timing, lessons.peers)
         return cls(taught, np.hstack(slopes) / neighbours.units[:, None])
 
     @property

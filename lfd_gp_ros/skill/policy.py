@@ -48,7 +48,13 @@ class Policy:
             pace = Pace.fit(teaching, Neighbours(lessons.variables, observations.conditions))
             variability = Variability.fit(teaching, model)
         return cls(
-            lessons.variables, teaching.coordinates, lessons.frame, options, model, pace, variability
+            lessons.variables,
+            teaching.coordinates,
+            lessons.frame,
+            options,
+            model,
+            pace,
+            variability,
         )
 
     @cached_property
@@ -69,9 +75,11 @@ class Policy:
         kind = self.kinds[weights.argmax()]
         factor = self._caution[kind]
         variance = factor * shape_variance(prediction.noise, self.model, weights)
-        variance += np.einsum("ett->te", prediction.covariance) + self._least_variance
+        variance += np.einsum("ett->te", prediction.covariance)
+        phases = self.model.observations.phases
+        variance = variance * coarse(self.variability.profiles[kind])(phases) + self._least_variance
         jitter = np.sqrt(factor) * self.variability.jitter[kind]
-        timing = timing_variance(prediction.mean, coarse(jitter)(self.model.observations.phases))
+        timing = timing_variance(prediction.mean, coarse(jitter)(phases))
         return Expectation(
             shape=through(prediction.mean),
             warp=warp,

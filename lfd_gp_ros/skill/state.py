@@ -99,12 +99,16 @@ def _check_fit_together(policy: Policy) -> None:
         policy.pace.trend.shape == (len(policy.variables), 1 + coarse),
         policy.variability.correlations.shape == (kinds, size, coarse, coarse),
         policy.variability.jitter.shape == (kinds, coarse),
+        policy.variability.profiles.shape == (kinds, coarse, size),
         size == policy.coordinates.size and phases >= FEWEST_PHASES,
     }
     if not all(shapes):
         raise InputError("its arrays' shapes do not match")
     if policy.pace.durations.min() <= 0:
         raise InputError("a duration is not above 0")
-    if any(np.abs(part).max(initial=0.0) > _LARGEST for part in vars(policy.pace).values()):
-        raise InputError("its timing is absurd")
+    if policy.variability.profiles.min() <= 0:
+        raise InputError("a variance is not above 0")
+    parts = [*vars(policy.pace).values(), *vars(policy.variability).values()]
+    if any(np.abs(part).max(initial=0.0) > _LARGEST for part in parts):
+        raise InputError("it holds absurdly large numbers")
     np.linalg.cholesky(policy.variability.correlations)

@@ -31,6 +31,7 @@ class Lessons:
         frame: the one that any of them names.
         conditions: (N, V), sorted.
         kinds: (N,) labels, equal where all categories are.
+        peers: (N,) labels, equal for replicates.
         keys: a digest of each demonstration.
     """
 
@@ -39,6 +40,7 @@ class Lessons:
     frame: str
     conditions: Floats
     kinds: Integers
+    peers: Integers
     keys: list[bytes]
 
 
@@ -58,7 +60,7 @@ class Teaching:
         options: FitOptions,
         earlier: "Teaching | None" = None,
     ) -> "Teaching":
-        """Align the demonstrations, or only the new ones if a few were added to an `earlier` set."""
+        """Align the demonstrations, or only the few that are new since an `earlier` set."""
         lessons, ordered = _in_order(_checked(demonstrations))
         if earlier and (extended := earlier._extended(lessons, ordered, options.alignment)):
             return extended
@@ -141,6 +143,7 @@ def _in_order(demonstrations: list[Demonstration]) -> tuple[Lessons, list[Demons
         frame,
         conditions,
         labels_of(conditions[:, is_categorical(variables)]),
+        labels_of(conditions),
         [keys[index] for index in order],
     )
     return lessons, [demonstrations[index] for index in order]
@@ -155,7 +158,9 @@ def labels_of(rows: Floats) -> Integers:
 
 def means_by(rows: Floats, labels: Integers) -> Floats:
     """The mean of the (N, ...) rows that have each label, from 0 up."""
-    return np.array([rows[labels == label].mean(axis=0) for label in range(labels.max() + 1)])
+    order, counts = np.argsort(labels, kind="stable"), np.bincount(labels)
+    sums = np.add.reduceat(rows[order], np.cumsum(counts) - counts)
+    return (sums.T / counts).T
 
 
 def _common_names(demonstrations: Sequence[Demonstration]) -> tuple[str, ...]:

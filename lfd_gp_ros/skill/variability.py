@@ -7,31 +7,15 @@ from scipy.special import stdtrit
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.gp import Model, Observations
-from lfd_gp_ros.skill.splines import COARSE_SITES, coarse_basis, resample, to_coarse
-from lfd_gp_ros.skill.teaching import Teaching, labels_of, means_by
+from lfd_gp_ros.skill.correlation import correlations
+from lfd_gp_ros.skill.splines import resample, to_coarse
+from lfd_gp_ros.skill.teaching import Teaching, means_by
 
-_SMOOTHNESS = 0.25  # in phase: the length scale of a deviation, before any was seen
-_TAPER = 0.6  # in phase: beyond this, a few demonstrations' correlation is mostly chance
-_CORRELATION_PRIOR = 8.0  # in degrees of freedom, like the next
-_VARIANCE_PRIOR = 4.0
+_VARIANCE_PRIOR = 4.0  # in degrees of freedom, like the next
+_PROFILE_PRIOR = 2.0
 _LOOKS = 2.0  # independent looks at the spread that one demonstration gives, over nearby phases
 _BAND = 1.96
 _LAGS = np.array([-1.5, -0.5, 0.5, 1.5]) / np.sqrt(1.25)  # stand in for a standard normal
-_SITE_BASIS = coarse_basis(COARSE_SITES)
-
-
-def _matern(length: float) -> Floats:
-    distance = np.sqrt(5) * np.abs(COARSE_SITES[:, None] - COARSE_SITES) / length
-    return (1 + distance + distance**2 / 3) * np.exp(-distance)
-
-
-def _normalised(covariance: Floats) -> Floats:
-    """Scaled so that the spline, not its coefficients, has unit variance."""
-    std = np.sqrt(((_SITE_BASIS @ covariance) * _SITE_BASIS).sum(axis=-1))
-    return covariance / (std[..., :, None] * std[..., None, :])
-
-
-EVEN_CORRELATION = _normalised(_matern(_SMOOTHNESS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,37 +25,47 @@ class Variability:
     Attributes:
         correlations: (K, E, B, B) between the coarse coefficients of a deviation in shape.
         jitter: (K, B), how far ahead or behind a demonstration runs: a standard deviation in phase.
+        profiles: (K, B, E) factors on the model's variance. They are 1 where replicates have
+            already shown it at which phases the teacher varies.
     """
 
     correlations: Floats
     jitter: Floats
+    profiles: Floats
 
     @classmethod
     def fit(cls, teaching: Teaching, model: Model) -> "Variability":
         """Estimate it for each kind, shrunk towards what all kinds show together."""
-        kinds, phases = teaching.lessons.kinds, teaching.alignment.phases
-        smoother = to_coarse(len(phases))
-        shapes = smoother @ teaching.alignment.values
-        lags = teaching.fractions @ smoother.T
-        peers = labels_of(teaching.lessons.conditions)
-        if peers.max() + 1 < len(peers):
+        kinds, peers = teaching.lessons.kinds, teaching.lessons.peers
+        smoother = to_coarse(len(teaching.alignment.phases))
+        shapes, lags = smoother @ teaching.alignment.values, teaching.fractions @ smoother.T
+        means = means_by(shapes, kinds)
+        if model.is_replicated:
             shapes -= means_by(shapes, peers)[peers]
-        else:  # with no replicates, each is compared with what the others predict
+        else:  # each is compared with what the other conditions predict
+            shapes -= (smoother @ model.leave_one_out()[0])[peers]
             peers = kinds
-            shapes -= smoother @ model.leave_one_out()[0]
         lags -= means_by(lags, peers)[peers]
-        members = [kinds == kind for kind in range(kinds.max() + 1)]
+        members = [kinds == kind for kind in range(len(means))]
         freedom = np.array([own.sum() - len(set(peers[own].tolist())) for own in members])
         squares = np.array([np.square(lags[own]).sum(axis=0) for own in members])
         pooled = squares.sum(axis=0) / max(freedom.sum(), 1)
-        jitter = np.sqrt((squares + _VARIANCE_PRIOR * pooled) / (freedom[:, None] + _VARIANCE_PRIOR))
+        jitter = (squares + _VARIANCE_PRIOR * pooled) / (freedom[:, None] + _VARIANCE_PRIOR)
         noise = 1e-9 * np.ptp(model.observations.means, axis=(0, 1)) + 1e-15
-        seen = np.array([_sample_correlation(shapes[own], noise) for own in members])
-        return cls(_shrunk_correlations(seen, freedom), jitter)
+        deviations = [shapes[own] for own in members]
+        profiles = np.ones_like(means)
+        if not model.is_replicated and model.options.noise != "constant":
+            profiles = _profiles(means_by(np.square(shapes), kinds) + noise**2, freedom)
+        return cls(correlations(deviations, freedom, means, noise), np.sqrt(jitter), profiles)
+
+
+def _profiles(variances: Floats, freedom: Integers) -> Floats:
+    weights = (freedom / (freedom + _PROFILE_PRIOR))[:, None, None]
+    return 1 + weights * (variances / variances.mean(axis=1, keepdims=True) - 1)
 
 
 def shape_variance(noise: Floats, model: Model, weights: Floats) -> Floats:
-    """(T, E): the scatter of the replicates with (C,) `weights`, shrunk towards the model's noise."""
+    """(T, E): the scatter of replicates with (C,) `weights`, shrunk towards the model's noise."""
     seen = model.observations
     freedom = seen.counts - 1
     near = np.flatnonzero(weights * freedom > 1e-3)
@@ -103,15 +97,3 @@ def caution(seen: Observations, kinds: Integers) -> Floats:
     freedom = freedom + np.minimum(freedom.sum() - freedom, _VARIANCE_PRIOR)
     student = stdtrit(_LOOKS * np.maximum(freedom, 1), 0.975) / _BAND
     return (1 + trends / counts) * student**2
-
-
-def _sample_correlation(deviations: Floats, noise: Floats) -> Floats:
-    """(E, B, B) from (N, B, E); zero where nothing varies by more than `noise` (E,)."""
-    unit = (deviations / (np.linalg.norm(deviations, axis=0) + noise)).transpose(2, 1, 0)
-    return unit @ unit.swapaxes(1, 2) * _matern(_TAPER)
-
-
-def _shrunk_correlations(seen: Floats, freedom: Integers) -> Floats:
-    scatter = freedom[:, None, None, None] * seen
-    pooled = _normalised(scatter.sum(axis=0).mean(axis=0) + _CORRELATION_PRIOR * EVEN_CORRELATION)
-    return _normalised(scatter + _CORRELATION_PRIOR * pooled)

@@ -29,7 +29,8 @@ def test_the_arm_waits_while_the_gripper_closes(grasp):
 
 
 def test_sensor_noise_does_not_reach_the_accelerations(grasp):
-    assert np.abs(grasp.accelerations).max() < 0.7  # 0.36 at the average pace
+    between_ramps = (grasp.phases > 0.15) & (grasp.phases < 0.85)
+    assert np.abs(grasp.accelerations[between_ramps]).max() < 0.6  # 0.36 at the average pace
 
 
 def test_each_category_keeps_its_duration():
