@@ -1,7 +1,9 @@
 import json
 import os
 import shutil
+import signal
 import stat
+import time
 from contextlib import closing
 
 import numpy as np
@@ -236,6 +238,37 @@ def test_a_newer_file_is_left_out_and_left_alone(folder, files, monkeypatch):
 def test_one_learner_at_a_time(store, folder):
     with pytest.raises(StoreError, match="another learner"):
         LearnerStore(folder)
+
+
+def store_for_ever(folder, files, first, reports):
+    store = LearnerStore(folder)
+    for seed in range(first, first + 1000):
+        os.write(reports, f"{store.add('s', stroke(seed))[0].id} ".encode())
+        add_fit(store, files, 4 + seed % 3)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_kill_at_any_instant_leaves_every_file_whole(folder, files):
+    taught(folder, files)
+    reported = set()
+    for life, delay in enumerate(np.random.default_rng(0).uniform(0, 0.005, 50), 1):
+        reading, writing = os.pipe()
+        if not (child := os.fork()):
+            try:
+                store_for_ever(folder, files, 1000 * life, writing)
+            finally:
+                os._exit(1)
+        os.close(writing)
+        with os.fdopen(reading, "rb") as reports:
+            assert reports.peek()
+            time.sleep(delay)
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+            reported.update(reports.read().decode().split())
+        assert sum(stored_fit(folder, "s").counts) in files
+    with closing(LearnerStore(folder)) as store:
+        assert not store.warnings()
+    assert reported <= set(ids(folder))
 
 
 def test_a_full_disk_loses_nothing(tmp_path, files):

@@ -103,7 +103,8 @@ class Refitting:
         shelf = course.shelf
         is_settled = shelf.fits.index.settled == self._inputs(course)
         if shelf.count and not (is_settled and shelf.fits.index.current):
-            self.refit(course)
+            course.cold = True
+            course.changed(self._settings)
         elif shelf.entries and not is_settled:
             with suppress(StoreError):
                 self.withdraw_if_empty(course)

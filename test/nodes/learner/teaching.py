@@ -52,7 +52,9 @@ def served(ros, count, skill="s"):
 
     def described():
         reply = call(ros, srv.DescribeSkill, "describe_skill", skill=skill)
-        return reply.demonstrations == count and reply
+        if reply.demonstrations == count:
+            return reply
+        return ros.spin_once(0.1)  # or it would fill the server's log with refusals
 
     return ros.wait_for(f"the server to have a fit of {count}", described, PATIENCE)
 
