@@ -118,7 +118,11 @@ class Likelihood:
                 output.squares,
             )
         )
-        self.log_likelihood = self.solver.log_likelihood
+
+    @property
+    def log_likelihood(self) -> float:
+        """Of all the samples."""
+        return self.solver.log_likelihood
 
     def posterior(self, condition: Floats) -> tuple[Floats, Floats]:
         """The mean (T,) and its covariance (T, T) at a (V,) condition."""

@@ -88,7 +88,7 @@ class Model:
     @property
     def log_likelihood(self) -> float:
         """Of the standardised outputs that vary."""
-        return sum(process.solver.log_likelihood for process in self._processes.values())
+        return sum(process.log_likelihood for process in self._processes.values())
 
     def predict(self, condition: ArrayLike) -> Prediction:
         """The posterior at one condition (V,)."""

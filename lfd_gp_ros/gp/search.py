@@ -21,7 +21,9 @@ class Objective(Protocol):
     """A log likelihood at given hyperparameters. See `Likelihood`."""
 
     priors: dict[str, Prior]
-    log_likelihood: float
+
+    @property
+    def log_likelihood(self) -> float: ...
 
     def derivatives(self) -> tuple[Floats, Floats]: ...
 

@@ -15,6 +15,7 @@ from lfd_gp_ros.skill.variables import is_categorical
 
 _SAMPLES = 96  # at even times, along which length is measured
 _POINTS = 24
+_NEIGHBOURS = 3
 _LEAST_NOISE = 1e-6  # of the prior variance, which keeps the regression well conditioned
 _UNTAUGHT = 1e6  # noise of a condition with no trusted demonstration, over the prior variance
 
@@ -38,16 +39,11 @@ class Peers:
 
     def __init__(self, skill: Skill, demonstrations: Sequence[Demonstration]) -> None:
         tasks = np.array([skill.encode_task(each.task) for each in demonstrations])
-        self.labels, self.kinds = (
-            labels_of(tasks),
-            labels_of(tasks[:, is_categorical(skill.variables)]),
-        )
+        self._categorical, units = is_categorical(skill.variables), common_units(skill)
+        self.labels, self.kinds = labels_of(tasks), labels_of(tasks[:, self._categorical])
         self.conditions = tasks[np.unique(self.labels, return_index=True)[1]]
         recordings = ((each.times, skill.coordinates.encode(each)) for each in demonstrations)
-        timed, units = (
-            align(recordings, self.kinds, method="linear", phases=_SAMPLES),
-            common_units(skill),
-        )
+        timed = align(recordings, self.kinds, method="linear", phases=_SAMPLES)
         self.paths = _by_length(timed.values / units)
         self._prior = np.zeros((len(self.conditions),) * 2)
         self._noise = 0.0
@@ -64,8 +60,17 @@ class Peers:
         np.add.at(sums, self.labels[trusted], self.paths[trusted])
         return sums / np.maximum(counts, 1)[:, None, None], counts
 
+    def nearest_conditions(self, condition: int, allowed: np.ndarray) -> Integers:
+        """The few others, of those `allowed` (C,), that have its categories and nearest numbers."""
+        gaps = np.abs(self.conditions - self.conditions[condition])
+        others = np.flatnonzero(
+            allowed & gaps.any(axis=1) & ~gaps[:, self._categorical].any(axis=1)
+        )
+        ranges = np.maximum(np.ptp(self.conditions, axis=0), 1e-300)
+        return others[np.argsort(np.linalg.norm(gaps[others] / ranges, axis=1))[:_NEIGHBOURS]]
+
     def expected(self, trusted: np.ndarray) -> Expected:
-        """Each path as the `trusted` (N,) others predict it: its replicates, and other conditions."""
+        """Each path as the `trusted` (N,) others predict it, under its condition or another."""
         means, counts = self.means(trusted)
         guesses, worth = self._from_other_conditions(means, counts)
         others = counts[self.labels] - trusted

@@ -56,7 +56,7 @@ class Region:
         return np.column_stack([rng.permutation(np.resize(own, count)) for own in self._levels])
 
     def choices(self, taught: Floats) -> Floats:
-        """More conditions worth offering: the `taught` (C, V) inside the region, and its corners."""
+        """More conditions to offer: the `taught` (C, V) inside the region, and its corners."""
         inside = np.ones(len(taught), dtype=bool)
         corners = self.spread()[:: _POINTS // 64]
         for column, (wanted, levels) in enumerate(zip(self._wanted, self._levels, strict=True)):

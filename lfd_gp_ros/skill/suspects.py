@@ -15,12 +15,13 @@ from lfd_gp_ros.skill.variables import decode_task
 
 _FEWEST = 4  # demonstrations, below which there is no telling what is usual
 _ROUNDS = 8
+_ONE_AT_ONCE_IN = 20  # demonstrations of a kind
 _FAR = 3.5  # usual distances from what the others predict
 _FAR_IF_EXPLAINED = 1.5  # the same, where another label or an early end accounts for it
 _EXPLAINED = 0.6  # of the distance, left by such an account
-_MATERIAL = 0.15  # of the motion's size; nobody minds less, however steady the teacher
+_MATERIAL = 0.2  # of the motion's size; nobody minds less, however steady the teacher
 _ROUTES_APART = 0.3  # likewise
-_STOPS = np.linspace(0.1, 0.9, 17)
+_STOPS = np.linspace(0.1, 0.85, 16)
 
 
 @dataclass(frozen=True)
@@ -56,18 +57,20 @@ class _Inquiry:
 
     def outliers(self) -> dict[int, str]:
         """Why each of those that stand alone looks wrong."""
+        # Among a few, the worst hides by drawing the others' predictions its way.
+        aside = self._worst(np.flatnonzero(self._gaps > _MATERIAL * self._sizes * self._doubts))
+        reasons: dict[int, str] = {}
         for _ in range(_ROUNDS):
-            new = [index for index in self._reasons() if self._trusted[index]]
-            if not new:
-                break
-            trusted, kinds = self._trusted.copy(), self._peers.kinds
-            for kind in set(kinds[new].tolist()):
-                own = np.array([index for index in new if kinds[index] == kind])
-                trusted[own[self._gaps[own] >= 0.7 * self._gaps[own].max()]] = False
+            trusted = np.isin(np.arange(len(self._trusted)), aside, invert=True)
             if 2 * trusted.sum() <= len(trusted):
                 break
             self._trust(trusted)
-        return self._reasons()
+            reasons = self._reasons()
+            if reasons.keys() == set(aside):
+                break
+            new = np.array([index for index in reasons if trusted[index]], dtype=np.intp)
+            aside = [index for index in aside if index in reasons] + self._worst(new)
+        return reasons
 
     def second_routes(self) -> Iterator[tuple[int, str]]:
         """The fewer of like demonstrations that fall in two groups, with the mean in between."""
@@ -85,9 +88,20 @@ class _Inquiry:
                     index,
                     (
                         f"is one of {len(fewer)} that take another route than"
-                        f" {len(members) - len(fewer)} like them, so the mean runs where no one went"
+                        f" {len(members) - len(fewer)} like them:"
+                        " the mean runs where no one went"
                     ),
                 )
+
+    def _worst(self, indices: Integers) -> list[int]:
+        """The worst few of each kind. The rest may look wrong only because of them."""
+        kinds, surprises = self._peers.kinds[indices], (self._gaps / self._doubts)[indices]
+        worst = []
+        for kind in np.unique(kinds):
+            own = np.flatnonzero(kinds == kind)
+            most = 1 + np.count_nonzero(self._peers.kinds == kind) // _ONE_AT_ONCE_IN
+            worst += indices[own[np.argsort(-surprises[own])[:most]]].tolist()
+        return worst
 
     def _trust(self, trusted: np.ndarray) -> None:
         peers, self._trusted = self._peers, trusted
@@ -102,12 +116,25 @@ class _Inquiry:
         odd = (surprises > _FAR_IF_EXPLAINED * usual) & (surprises > _MATERIAL * self._sizes)
         reasons = {}
         for index in np.flatnonzero(odd).tolist():
+            if self._like_a_neighbour(index):
+                continue
             left, reason = min(self._other_label(index), self._early_end(index))
             if left < min(_EXPLAINED * self._gaps[index], _FAR * usual[index]):
                 reasons[index] = reason
             elif surprises[index] > _FAR * usual[index]:
                 reasons[index] = "takes another route than those like it"
         return reasons
+
+    def _like_a_neighbour(self, index: int) -> bool:
+        """With no replicate to compare with, a sharp change in the task explains as much."""
+        label = self._peers.labels[index]
+        if self._counts[label] > self._trusted[index]:
+            return False
+        near = self._peers.nearest_conditions(label, self._counts > 0)
+        gaps = distances(self._means[near] - self._peers.paths[index])
+        return bool(
+            np.any(gaps < max(_EXPLAINED * self._gaps[index], _MATERIAL * self._sizes[index]))
+        )
 
     def _other_label(self, index: int) -> tuple[float, str]:
         peers = self._peers
