@@ -1,5 +1,6 @@
 """Describe recordings, a skill file or a store. Recordings are shown as `fit` would read them."""
 
+import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -9,7 +10,7 @@ import numpy as np
 
 from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_skills
 from lfd_gp_ros.cli.summary import counted, demonstration_lines, skill_lines
-from lfd_gp_ros.errors import listed, quoted
+from lfd_gp_ros.errors import FormatError, listed, quoted
 from lfd_gp_ros.formats import load_skill
 from lfd_gp_ros.formats.bags.reader import bag_topics, is_bag
 from lfd_gp_ros.formats.skill_file import is_skill_file
@@ -34,11 +35,19 @@ def run(arguments: Namespace) -> None:
         _show_skill(path)
     if all(map(is_skill_file, paths)) and not arguments.list:
         return
-    if len(paths) == 1 and is_bag(paths[0]):
+    is_one_bag = len(paths) == 1 and is_bag(paths[0])
+    if is_one_bag:
         topics = bag_topics(paths[0])
         lines = [f"{listed([t.name])}: {t.type}, {counted(t.count, 'message')}" for t in topics]
         _show(f"topics of {paths[0]}", lines)
-    for name, demonstrations in read_input_skills(arguments).items():
+    try:
+        skills = read_input_skills(arguments)
+    except FormatError as error:
+        if not is_one_bag:
+            raise
+        warnings.warn(str(error), stacklevel=1)  # its topics were what was asked for
+        return
+    for name, demonstrations in skills.items():
         lines = demonstration_lines(demonstrations) + _ranges(demonstrations)
         _show(f"skill {quoted(name)}" if name else "demonstrations", lines)
         if arguments.list:

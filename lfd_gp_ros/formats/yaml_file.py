@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from lfd_gp_ros.capacity import MAX_YAML_VALUES, check_size
-from lfd_gp_ros.errors import FormatError, quoted
+from lfd_gp_ros.errors import FormatError, InputError, quoted
 from lfd_gp_ros.formats.text import FilePath, read_text
 
 _TAG = "tag:yaml.org,2002:"
@@ -51,6 +51,8 @@ def read_yaml(path: FilePath, *, as_text: bool = False) -> Any:
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise FormatError(f"{path}:{line}: holds a control character") from None
+    except InputError:
+        raise
     except (RecursionError, ValueError, OverflowError):
         raise FormatError(f"{path}: is not YAML: it is nested too deeply, or garbled") from None
     if len(documents) > 1:

@@ -12,7 +12,7 @@ from lfd_gp_ros.formats.bags.unpacking import DamageError, read_at_most, unpack
 
 MAGIC = b"\x89MCAP0\r\n"
 
-_SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END, _FOOTER = 3, 4, 5, 6, 15, 2
+_SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _FOOTER = 3, 4, 5, 6, 2
 _PREFIX = struct.Struct("<BQ")
 _MESSAGE_HEADER = struct.Struct("<HIQQ")
 _CHUNK_HEADER = struct.Struct("<QQQI")
@@ -27,7 +27,7 @@ def check_chunks(file: BinaryIO) -> None:
 
 
 def salvage(file: BinaryIO, contents: Contents) -> None:
-    """Fill `contents`, and raise `DamageError` if the messages end early."""
+    """Fill `contents`, and raise `DamageError` if the file ends early."""
     schemas: dict[int, str] = {}
     channels: dict[int, Topic] = {}
     file.seek(len(MAGIC))
@@ -40,7 +40,7 @@ def salvage(file: BinaryIO, contents: Contents) -> None:
         elif operation == _MESSAGE:
             channel, _, time, _ = _MESSAGE_HEADER.unpack_from(body)
             contents.add(channels[channel], time, body[_MESSAGE_HEADER.size :])
-        elif operation in (_DATA_END, _FOOTER):
+        elif operation == _FOOTER and file.read() == MAGIC:
             return
     raise DamageError
 

@@ -12,6 +12,7 @@ from lfd_gp_ros.motion.alignment.trimming import moves
 from lfd_gp_ros.motion.names import quaternion_columns
 from lfd_gp_ros.motion.wrapping import jumps_a_turn
 
+_DRIFT = 5e-4  # m or rad: an arm at rest may creep by so much
 _CELLS_IN_A_PAUSE = 20
 _STILL = 0.01  # of an output's range: what it may wander by in a pause
 _SMALLEST_RANGE = 0.02  # of the largest, so that an idle joint's noise is no motion
@@ -21,7 +22,8 @@ _SMALLEST_MOTION = 5.0  # times what counts as still: less is a bump, and no dem
 
 def split_at_pauses(take: Take, pause: float) -> list[Take]:
     """The stretches in which something moves, parted by at least `pause` s of rest or silence."""
-    times, values = take.times - take.times[0], continuous(take.values, take.names)
+    times = np.r_[0, np.cumsum(np.minimum(np.diff(take.times), 2 * pause))]  # silences shortened
+    values = continuous(take.values, take.names)
     if times[-1] <= pause:
         return [take]
     cell = max(pause / _CELLS_IN_A_PAUSE, times[-1] / (4 * len(times)))
@@ -51,7 +53,7 @@ def split_at_pauses(take: Take, pause: float) -> list[Take]:
     return [
         replace(
             take,
-            times=times[rows] - times[rows][0],
+            times=take.times[rows] - take.times[rows][0],
             values=take.values[rows],
             id=f"{take.id}-{number}",
         )
@@ -61,7 +63,8 @@ def split_at_pauses(take: Take, pause: float) -> list[Take]:
 
 def has_motion(take: Take) -> bool:
     """Whether anything moves by more than a sensor at rest would show."""
-    return moves(take.times, continuous(take.values, take.names))
+    values = continuous(take.values, take.names)
+    return np.ptp(values, axis=0).max() > _DRIFT and moves(take.times, values)
 
 
 def continuous(values: Floats, names: tuple[str, ...]) -> Floats:

@@ -157,6 +157,8 @@ class _Reader:
         if found == len(self._table.lines):
             return True
         labels = Labels.of(self._table.cells(heading.column))
+        if not labels.texts:
+            return False
         per_group = [np.unique(labels.codes[rows]) for rows in self._groups]
         if all((codes >= 0).sum() <= 1 for codes in per_group) and heading.key not in POSE_NAMES:
             return False

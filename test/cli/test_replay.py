@@ -1,0 +1,37 @@
+import pytest
+
+from lfd_gp_ros.cli.main import main
+from lfd_gp_ros.formats import write_demonstrations
+from lfd_gp_ros.formats.store import stored_demonstrations
+from test.formats.recorded import assert_same
+from test.strokes import strokes
+
+
+@pytest.fixture(autouse=True)
+def recordings(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_demonstrations("bag", strokes(4), skill="wiping")
+    write_demonstrations("a.csv", strokes(6))
+
+
+def test_it_waits_for_the_learner_and_stores_nothing_twice(start, tmp_path, capsys):
+    start("learner", {"store": tmp_path / "store", "niceness": 0}, ["-r", "__ns:=/left"])
+    assert main(["replay", "bag", "--namespace", "left"]) == 0
+    assert main(["replay", "a.csv", "--skill", "wiping", "--namespace", "/left/", "--wait"]) == 0
+    assert capsys.readouterr().out.splitlines() == [
+        "skill 'wiping': 4 stored, 0 already there, 0 rejected",
+        "skill 'wiping': 2 stored, 4 already there, 0 rejected",
+        "skill 'wiping' is ready, with 6 demonstrations",
+    ]
+    assert_same(stored_demonstrations("store", "wiping"), strokes(6))
+    assert main(["replay", "bag", "--outputs", "a", "--namespace", "left"]) == 2
+    assert "rejected 4 of 4" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [("--timeout 0.2", "in vain for a learner"), ("--namespace left-arm", "is not a namespace")],
+)
+def test_with_no_learner_it_says_so(ros, capsys, flags, message):
+    assert main(["replay", "bag", *flags.split()]) == 2
+    assert message in capsys.readouterr().err
