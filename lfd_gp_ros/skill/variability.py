@@ -11,7 +11,7 @@ from lfd_gp_ros.skill.correlation import correlations
 from lfd_gp_ros.skill.splines import resample, to_coarse
 from lfd_gp_ros.skill.teaching import Teaching, means_by
 
-_VARIANCE_PRIOR = 4.0  # in degrees of freedom, like the next
+_VARIANCE_PRIOR = 8.0  # in degrees of freedom, like the next
 _PROFILE_PRIOR = 2.0
 _LOOKS = 2.0  # independent looks at the spread that one demonstration gives, over nearby phases
 _BAND = 1.96

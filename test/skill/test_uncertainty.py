@@ -53,7 +53,7 @@ def measured(count, seed):
 
 
 def test_the_spread_is_learnt_from_variables_that_never_repeat():
-    skills = [Skill.fit(measured(10, seed)) for seed in range(4)]
+    skills = [Skill.fit(measured(10, seed)) for seed in range(8)]
     assert 0.9 <= np.mean([coverage(skill, measured(20, 99)) for skill in skills]) <= 0.99
     start, goal = skills[0].plan({"size": 1.5}).std([0, 1])
     assert np.all(start < 0.5 * goal)

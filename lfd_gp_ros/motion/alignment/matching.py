@@ -12,7 +12,7 @@ from lfd_gp_ros.motion.alignment.trimming import Trimmed
 
 _TIME_SHARE = 0.25  # of a motion's progress, so that a pause has a length to be matched by
 _LEAST_TIME_SHARE = 1e-3  # keeps pure path length invertible
-_DIRECTION_WEIGHT = 0.5
+_DIRECTION_WEIGHT = 0.8
 _STIFFNESS = 0.1
 _ROUNDS = 2
 _WORTH_WARPING = 0.8  # of the scatter that even timing leaves

@@ -11,7 +11,7 @@ from lfd_gp_ros.motion.alignment.trimming import Trimmed
 _CHOICES = (25, 37, 51, 75, 101, 151, 201, 301)
 _FEWEST = 8
 _MOTIONS_TRIED = 12
-_TOLERANCE = 0.002  # root mean square, of a coordinate's range
+_TOLERANCE = 0.001  # root mean square, of a coordinate's range
 _CHEAP = 100  # phases; past this many, detail must be coarser to be worth the cost
 
 
