@@ -92,7 +92,7 @@ class Model:
 
     def predict(self, condition: ArrayLike) -> Prediction:
         """The posterior at one condition (V,)."""
-        query = self._checked([condition])
+        query = self._checked(finite_array("a condition", condition)[None])
         phases, outputs = self.observations.means.shape[1:]
         mean, covariance = np.zeros((phases, outputs)), np.zeros((outputs, phases, phases))
         scales = self._training.scales

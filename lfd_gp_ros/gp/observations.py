@@ -1,5 +1,6 @@
 """Aligned demonstrations, reduced to the statistics that the likelihood depends on."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -61,15 +62,14 @@ class Observations:
         groups: Mapping[int, Sequence[int]] | None = None,
     ) -> "Observations":
         """Pool N demonstrations, with `conditions` (N, V) and `values` (N, T, D), by condition."""
-        rows = [tuple(row) for row in finite_array("conditions", conditions)]
-        samples = finite_array("values", values)
-        members: dict[tuple[float, ...], list[int]] = {row: [] for row in sorted(rows)}
-        for index, row in enumerate(rows):
-            members[row].append(index)
-        counts = np.array([len(indices) for indices in members.values()])
-        means = np.array([samples[indices].mean(axis=0) for indices in members.values()])
-        squares = np.array([len(own) * samples[own].var(axis=0) for own in members.values()])
-        unique = np.array(list(members))
+        rows = list(map(tuple, finite_array("conditions", conditions).tolist()))
+        order = sorted(range(len(rows)), key=rows.__getitem__)
+        members = Counter(rows[index] for index in order)
+        unique, counts = np.array(list(members)), np.array(list(members.values()))
+        samples, firsts = finite_array("values", values)[order], np.cumsum(counts) - counts
+        means = np.add.reduceat(samples, firsts) / counts[:, None, None]
+        samples -= np.repeat(means, counts, axis=0)
+        squares = np.add.reduceat(np.square(samples, out=samples), firsts)
         return cls(np.asarray(phases), unique, tuple(kinds), counts, means, squares, groups or {})
 
     def _check_shapes(self) -> None:

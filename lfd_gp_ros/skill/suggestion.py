@@ -59,7 +59,7 @@ def suggest(skill: Skill, count: int = 1, ranges: Sequence[TaskVariable] = ()) -
         beliefs = _beliefs(skill, region, candidates)
         for _ in range(count):
             total = sum(belief.covariance.diagonal()[in_use].sum() for belief in beliefs)
-            gains = sum(belief.falls(in_use) for belief in beliefs) / total
+            gains = np.sum([belief.falls(in_use) for belief in beliefs], axis=0) / total
             best = int(np.where(repeats, gains, _REPEAT_IF_WITHIN * gains).argmax())
             task = region.task(candidates[best])
             suggestions.append(Suggestion(task, bool(repeats[best]), float(gains[best])))

@@ -33,7 +33,7 @@ def _correlations(hyper: Hyperparameters, axis: Axis) -> Dual:
     sizes = np.bincount(axis.groups)
     identity = np.eye(len(sizes))
     within, common = Dual(0.0), Dual(np.ones(len(sizes)))
-    for group in np.flatnonzero(sizes > 1):
+    for group in np.flatnonzero(sizes > 1).tolist():
         share = _common_share(hyper, axis, group)
         within = within + _within(share, sizes[group]) * np.diag(identity[group])
         common = common + (share - 1.0) * identity[group]

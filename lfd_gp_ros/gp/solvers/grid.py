@@ -35,7 +35,8 @@ class GridSolver:
     def log_likelihood(self) -> float:
         # The noise on M's diagonal is a factor of |M|, and S is the rest.
         log_determinant = np.log(self.problem.noise_of_means / self._inverse).sum()
-        return self.problem.log_likelihood(np.vdot(self._rotated, self._solved), log_determinant)
+        quadratic = float(np.vdot(self._rotated, self._solved))
+        return self.problem.log_likelihood(quadratic, log_determinant)
 
     def whiten(self, vectors: Floats) -> Floats:
         rotated = self._conditions.T @ vectors @ self._times
