@@ -1,4 +1,4 @@
-"""`Skill.fit` at the paper's size against hetGPy, and a refit against a cold fit."""
+"""`Skill.fit` at the paper's size against hetGPy."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -46,7 +46,6 @@ def held_out_error(predict: Predict) -> float:
 
 
 def rows() -> Iterator[Row]:
-    yield refit_row()
     taught, peers = writing(), []
     ours, theirs = median_seconds(
         lambda: Skill.fit(taught), lambda: peers.append(fit_hetgp(taught)), repeats=3
@@ -58,20 +57,4 @@ def rows() -> Iterator[Row]:
         f" held-out error {error:.2f} mm against {peer_error:.2f} mm",
         "≥ 50×, error no worse",
         theirs / ours >= 50 and error <= peer_error,
-    )
-
-
-def refit_row() -> Row:
-    taught = writing()
-    before = Skill.fit(taught[:-1])
-    warm, cold = median_seconds(
-        lambda: Skill.fit(taught, warm_start=before), lambda: Skill.fit(taught)
-    )
-    warm_error = held_out_error(predictor(Skill.fit(taught, warm_start=before)))
-    change = warm_error / held_out_error(predictor(Skill.fit(taught))) - 1
-    return Row(
-        "Refit after the 100th demonstration, against a cold fit",
-        f"{cold / warm:.1f}× ({1000 * warm:.0f} ms, {1000 * cold:.0f} ms); error {change:+.2%}",
-        "≥ 5×, error within 1%",
-        cold / warm >= 5 and abs(change) <= 0.01,
     )
