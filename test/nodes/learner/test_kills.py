@@ -58,18 +58,23 @@ def kill_while_storing(respawner, seeds, delay):
     return receipts
 
 
-def test_50_kills_lose_nothing_that_was_reported_stored(ros, learner, store, tmp_path):
+def test_50_kills_lose_nothing_that_was_reported_stored(request, store, tmp_path):
     command = [sys.executable, "-m", f"{__package__}.respawner", "--ros-args"]
     command += ["-p", f"store:={store}", "-p", "settle_time:=60.0"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     log, seeds, receipts = tmp_path / "respawner.log", count(), []
-    with log.open("w") as errors, subprocess.Popen(command, stderr=errors, **pipes) as respawner:
+    with (
+        private_domain(),
+        log.open("w") as errors,
+        subprocess.Popen(command, stderr=errors, **pipes) as respawner,
+    ):
         for delay in np.random.default_rng(0).uniform(0, 0.02, 50):
             receipts += kill_while_storing(respawner, seeds, delay)
     assert "Traceback" not in log.read_text()
 
-    learner()
-    status = wait_until_fitted(ros, "s", PATIENCE)
+    # Only now, so that this process has one ROS context at a time.
+    request.getfixturevalue("learner")()
+    status = wait_until_fitted(request.getfixturevalue("ros"), "s", PATIENCE)
     stored = {each.id: each for each in stored_demonstrations(store, "s")}
     print(f"{next(seeds)} sent, {len(receipts)} reported stored, {len(stored)} found")
     assert {each.outcome for each in receipts} == {Receipt.STORED}
