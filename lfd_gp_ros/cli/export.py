@@ -4,12 +4,12 @@ import shlex
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_skills
+from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_examples
 from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.cli.summary import counted
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.formats.bags.writer import STORAGES
-from lfd_gp_ros.formats.recordings import write_skills
+from lfd_gp_ros.formats.recordings import write_examples
 from lfd_gp_ros.formats.tables.writer import unstated_kinds
 
 EXAMPLES = [
@@ -38,10 +38,10 @@ def run(arguments: Namespace) -> None:
     output = arguments.output
     if any(output.resolve() == path.resolve() for path in arguments.inputs):
         raise InputError(f"{output} is a recording, and will not be overwritten")
-    skills = read_input_skills(arguments)
+    examples = read_input_examples(arguments)
     with progress("writing"):
-        write_skills(output, skills, arguments.storage)
-    every = [each for demonstrations in skills.values() for each in demonstrations]
+        write_examples(output, examples, arguments.storage)
+    every = [each.demonstration for each in examples]
     print(f"wrote {counted(len(every), 'demonstration')} to {output}")
     if output.suffix.lower() == ".csv" and (kinds := unstated_kinds(every)):
         flags = (f"--task {shlex.quote(f'{name}:{kind.value}')}" for name, kind in kinds.items())

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_skills
+from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_examples
 from lfd_gp_ros.cli.summary import counted, demonstration_lines, skill_lines
 from lfd_gp_ros.errors import FormatError, listed, quoted
 from lfd_gp_ros.formats import load_skill
@@ -41,13 +41,14 @@ def run(arguments: Namespace) -> None:
         lines = [f"{listed([t.name])}: {t.type}, {counted(t.count, 'message')}" for t in topics]
         _show(f"topics of {paths[0]}", lines)
     try:
-        skills = read_input_skills(arguments)
+        examples = read_input_examples(arguments)
     except FormatError as error:
         if not is_one_bag:
             raise
         warnings.warn(str(error), stacklevel=1)  # its topics were what was asked for
         return
-    for name, demonstrations in skills.items():
+    for name in dict.fromkeys(each.skill for each in examples):
+        demonstrations = [each.demonstration for each in examples if each.skill == name]
         lines = demonstration_lines(demonstrations) + _ranges(demonstrations)
         _show(f"skill {quoted(name)}" if name else "demonstrations", lines)
         if arguments.list:

@@ -9,8 +9,9 @@ from typing import Any
 from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.formats import read_demonstrations
+from lfd_gp_ros.formats.example import Example
 from lfd_gp_ros.formats.read_options import TIME_UNITS, ReadOptions
-from lfd_gp_ros.formats.recordings import Skills, read_skills
+from lfd_gp_ros.formats.recordings import read_examples
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.skill.task import Kind, parse_kind
 
@@ -40,6 +41,7 @@ def add_input_arguments(parser: ArgumentParser) -> None:
         ("--outputs", "keep only these joints or columns"),
         ("--ignore", "leave out these joints, columns or task variables"),
         ("--degrees", "convert these outputs, or 'all', from degrees to radians"),
+        ("--rename", "give outputs other names, each as OLD=NEW"),
     ):
         add(flag, action="extend", type=_names, default=[], metavar="A,B", help=meaning)
     add("--frame", default="", help="the frame of poses, where a recording names none")
@@ -72,11 +74,11 @@ def read_inputs(arguments: Namespace) -> list[Demonstration]:
         return read_demonstrations(*arguments.inputs, skill=arguments.skill, **_options(arguments))
 
 
-def read_input_skills(arguments: Namespace) -> Skills:
+def read_input_examples(arguments: Namespace) -> list[Example]:
     """Every skill's demonstrations. `--skill` chooses among several skills, and renames one."""
     options = ReadOptions(**_options(arguments))
     with progress("reading"):
-        return read_skills(arguments.inputs, options, arguments.skill, rename=True)
+        return read_examples(arguments.inputs, options, arguments.skill, adopt=True)
 
 
 def parse_tasks(words: Iterable[str]) -> tuple[dict[str, Kind | None], dict[str, str]]:
@@ -99,7 +101,14 @@ def parse_tasks(words: Iterable[str]) -> tuple[dict[str, Kind | None], dict[str,
 def _options(arguments: Namespace) -> dict[str, Any]:
     kinds, task = parse_tasks(arguments.task)
     plain = (option.name for option in fields(ReadOptions) if option.name != "kinds")
-    return {name: getattr(arguments, name) for name in plain} | {"kinds": kinds, "task": task}
+    pairs = [entry.partition("=") for entry in arguments.rename]
+    rename = {old.strip(): new.strip() for old, _, new in pairs}
+    if not all(rename.values()):
+        raise InputError(
+            f"--rename is written OLD=NEW,..., not {quoted(','.join(arguments.rename))}"
+        )
+    parsed = {"kinds": kinds, "task": task, "rename": rename}
+    return {name: getattr(arguments, name) for name in plain} | parsed
 
 
 def _names(text: str) -> list[str]:

@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any
 
 from lfd_gp_ros.cli.connection import add_connection_arguments, connection
-from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_skills
+from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_examples
 from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.cli.summary import counted
 from lfd_gp_ros.errors import FitError, InputError, quoted
@@ -28,8 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    skills = read_input_skills(arguments)
-    lessons = [(name, each) for name, demonstrations in skills.items() for each in demonstrations]
+    examples = read_input_examples(arguments)
     with connection("replay", arguments) as client:
         from lfd_gp_ros.nodes.replay import replay, wait_until_fitted
 
@@ -37,9 +36,9 @@ def run(arguments: Namespace) -> None:
             done = count(1)
             receipts = replay(
                 client,
-                lessons,
+                [(each.skill, each.demonstration) for each in examples],
                 timeout=arguments.timeout,
-                report=lambda _: report(next(done), len(lessons)),
+                report=lambda _: report(next(done), len(examples)),
             )
         taught = _report(receipts)
         for name in taught if arguments.wait else ():

@@ -11,7 +11,7 @@ from lfd_gp_ros.errors import FormatError, quoted, unknown_name
 from lfd_gp_ros.formats.bags.storage import in_natural_order
 from lfd_gp_ros.formats.read_options import ReadOptions, folded
 from lfd_gp_ros.formats.tables.cells import label_text, number, tidy
-from lfd_gp_ros.formats.tables.headings import TIME_NAMES, Heading, first_of, label_name
+from lfd_gp_ros.formats.tables.headings import NOTE_NAMES, TIME_NAMES, Heading, first_of, label_name
 from lfd_gp_ros.formats.tables.reader import FILE_NAMES
 from lfd_gp_ros.formats.tables.table import Layout
 from lfd_gp_ros.formats.take import located
@@ -71,7 +71,11 @@ def read_table_manifest(layout: Layout, options: ReadOptions) -> list[Entry]:
     """The entries of a CSV manifest, in which any column with no other meaning is a variable."""
     table = layout.table()
     headings = [Heading.of(*each) for each in enumerate(table.header) if each[1]]
-    headings = [heading for heading in headings if not heading.is_among(options.ignore)]
+    headings = [
+        heading
+        for heading in headings
+        if not heading.is_among([*options.ignore, *NOTE_NAMES]) or heading.key in FILE_NAMES
+    ]
     file = first_of(headings, FILE_NAMES)
     cells = {heading: table.cells(heading.column) for heading in headings}
     entries = []

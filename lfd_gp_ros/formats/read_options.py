@@ -24,6 +24,7 @@ class ReadOptions:
         outputs: keep only these joints or columns, in this order and spelling.
         ignore: joints, columns or task variables to leave out.
         degrees: outputs to convert from degrees to radians, or `all`.
+        rename: new names for outputs, such as the robot's for a table's q1 to q7.
         frame: the frame of demonstrations that name none.
         topics: the topics of a bag, or of a PlotJuggler export, to read and join.
         split_at_pauses: cut a recording wherever nothing moves for this many s; 0 never does.
@@ -38,6 +39,7 @@ class ReadOptions:
     outputs: Sequence[str] = ()
     ignore: Sequence[str] = ()
     degrees: Sequence[str] = ()
+    rename: Mapping[str, str] = field(default_factory=dict)
     frame: str = ""
     topics: Sequence[str] = ()
     split_at_pauses: float = 0.0

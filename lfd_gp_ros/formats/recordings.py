@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lfd_gp_ros.capacity import MAX_DEMONSTRATIONS, check_size
+from lfd_gp_ros.capacity import MAX_DEMONSTRATIONS, MAX_MAGNITUDE, check_size
 from lfd_gp_ros.errors import (
     FormatError,
     InputError,
@@ -20,8 +20,10 @@ from lfd_gp_ros.errors import (
 )
 from lfd_gp_ros.formats.atomic import replacing
 from lfd_gp_ros.formats.bags.writer import STORAGES, write_bag
+from lfd_gp_ros.formats.constants import with_constants_settled
+from lfd_gp_ros.formats.example import Example
 from lfd_gp_ros.formats.finding import find_takes
-from lfd_gp_ros.formats.labelling import settled_tasks, with_constants_settled
+from lfd_gp_ros.formats.labelling import settled_tasks
 from lfd_gp_ros.formats.read_options import ReadOptions, folded, spelling
 from lfd_gp_ros.formats.streams.pauses import has_motion
 from lfd_gp_ros.formats.tables.writer import write_long_table
@@ -29,8 +31,6 @@ from lfd_gp_ros.formats.take import Take, located
 from lfd_gp_ros.formats.text import FilePath, user_path
 from lfd_gp_ros.formats.units import in_radians, warn_of_units
 from lfd_gp_ros.motion.demonstration import Demonstration
-
-Skills = dict[str, list[Demonstration]]  # by name, which is empty where recordings give none
 
 
 def read_demonstrations(*paths: FilePath, skill: str = "", **options: Any) -> list[Demonstration]:
@@ -41,10 +41,7 @@ def read_demonstrations(*paths: FilePath, skill: str = "", **options: Any) -> li
         skill: which one, where the recordings name several.
         options: any of the fields of `ReadOptions`, such as `kinds={"size": "integer"}`.
     """
-    skills = read_skills(paths, ReadOptions.of(options), skill)
-    if len(skills) > 1:
-        raise InputError(f"there are several skills: {listed(skills)}; choose with --skill")
-    return skills.popitem()[1]
+    return _of_one_skill(read_examples(paths, ReadOptions.of(options), skill))
 
 
 def write_demonstrations(
@@ -60,15 +57,15 @@ def write_demonstrations(
         skill: the name in a bag's messages.
         storage: a bag's: `sqlite3`, which every ROS 2 release plays, or `mcap`.
     """
-    write_skills(path, {skill: list(demonstrations)}, storage)
+    write_examples(path, [Example(skill, each) for each in demonstrations], storage)
 
 
-def read_skills(
-    paths: Sequence[Any], options: ReadOptions, skill: str = "", *, rename: bool = False
-) -> Skills:
+def read_examples(
+    paths: Sequence[Any], options: ReadOptions, skill: str = "", *, adopt: bool = False
+) -> list[Example]:
     """The demonstrations of every skill, or only of `skill`, to which the nameless belong.
 
-    With `rename`, recordings of just one other skill are taken for those of `skill`.
+    With `adopt`, recordings of just one other skill are taken for those of `skill`.
     """
     if len(paths) == 1 and isinstance(paths[0], list | tuple):
         paths = paths[0]
@@ -81,55 +78,67 @@ def read_skills(
             check_size("demonstrations", len(by_skill[take.skill or skill]), MAX_DEMONSTRATIONS)
     except OSError as error:
         raise FormatError(f"{error.filename or paths[0]}: {error.strerror}") from None
-    if skill and rename and len(by_skill) == 1:
+    if skill and adopt and len(by_skill) == 1:
         by_skill = {skill: by_skill.popitem()[1]}
     if skill and skill not in by_skill:
         raise UnknownSkillError(unknown_name("skill", skill, by_skill))
     if len(by_skill) == 2 and "" in by_skill:
         nameless = by_skill.pop("")
         next(iter(by_skill.values())).extend(nameless)
-    return {name: _settled(by_skill[name], options) for name in ([skill] if skill else by_skill)}
+    chosen = [skill] if skill else by_skill
+    return [each for name in chosen for each in _settled(name, by_skill[name], options)]
 
 
-def write_skills(path: FilePath, skills: Skills, storage: str) -> None:
+def write_examples(path: FilePath, examples: Sequence[Example], storage: str) -> None:
     """Write the demonstrations of any number of skills; a table can hold only one's."""
     path = user_path(path)
-    lessons = [(name, each) for name, demonstrations in skills.items() for each in demonstrations]
-    if not lessons or not all(isinstance(each, Demonstration) for _, each in lessons):
+    if not examples or not all(isinstance(each.demonstration, Demonstration) for each in examples):
         raise InputError("there must be demonstrations to write, and nothing else")
     if storage not in STORAGES:
         raise InputError(unknown_name("storage", storage, STORAGES))
     try:
         if path.suffix.lower() != ".csv":
-            write_bag(path, lessons, storage)
-        elif len(skills) > 1:
-            raise InputError(f"CSV holds one skill, not {listed(skills)}; choose with --skill")
+            write_bag(path, examples, storage)
         else:
             with replacing(path) as file:
                 text = io.TextIOWrapper(file, "utf-8", newline="")
-                write_long_table([each for _, each in lessons], text)
+                write_long_table(_of_one_skill(examples), text)
                 text.detach()
     except OSError as error:
         raise FormatError(f"cannot write {path}: {error.strerror or error}") from None
 
 
-def _settled(takes: list[Take], options: ReadOptions) -> list[Demonstration]:
+def _of_one_skill(examples: Sequence[Example]) -> list[Demonstration]:
+    if len(skills := dict.fromkeys(each.skill for each in examples)) > 1:
+        raise InputError(f"there are several skills: {listed(skills)}; choose with --skill")
+    return [each.demonstration for each in examples]
+
+
+def _settled(skill: str, takes: list[Take], options: ReadOptions) -> list[Example]:
     takes = with_constants_settled(_moving(_same_outputs(takes, options)))
     takes = [in_radians(take, options.degrees) for take in takes]
     warn_of_units(takes)
     ids = Counter(take.id for take in takes)
     seen: Counter[str] = Counter()
-    demonstrations = []
-    for take, task in zip(takes, settled_tasks(takes, options), strict=True):
+    examples = []
+    for take, (task, guessed) in zip(takes, settled_tasks(takes, options), strict=True):
         seen[take.id] += 1
         id = f"{take.id}#{seen[take.id]}" if take.id and ids[take.id] > 1 else take.id
         with located(take.where):
-            frame = take.frame or options.frame
+            names, frame = _renamed(take.names, options), take.frame or options.frame
             values = np.ascontiguousarray(take.values)
-            demonstrations.append(
-                Demonstration(take.times, values, take.names, task, id=id, frame=frame)
-            )
-    return demonstrations
+            check_size("the largest value", np.abs(values).max(), MAX_MAGNITUDE)
+            made = Demonstration(take.times, values, names, task, id=id, frame=frame)
+        examples.append(Example(skill, made, guessed))
+    return examples
+
+
+def _renamed(names: tuple[str, ...], options: ReadOptions) -> list[str]:
+    for old in options.rename:
+        if not spelling(old, names):
+            raise UnknownOutputError(unknown_name("output", old, names))
+    new = {spelling(old, names): name for old, name in options.rename.items()}
+    return [new.get(name, name) for name in names]
 
 
 def _same_outputs(takes: list[Take], options: ReadOptions) -> list[Take]:

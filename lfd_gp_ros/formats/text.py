@@ -91,6 +91,9 @@ def _decode_unknown(path: FilePath, data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError as error:
         start = error.start
+    mended = data.decode(errors="replace")
+    if len(mended) - len(mended.encode("ascii", "ignore")) > 4 * mended.count("\ufffd"):
+        return _decode(path, data, "UTF-8")  # nearly all of it is, so point at the stray byte
     # Latin-1 gives each byte a character, so labels that differ stay different.
     windows = {byte: bytes([byte]).decode(_LEGACY, "ignore") for byte in range(0x80, 0xA0)}
     text = data.decode("latin-1").translate({b: char for b, char in windows.items() if char})

@@ -39,7 +39,7 @@ def read_yaml(path: FilePath, *, as_text: bool = False) -> Any:
 
     With `as_text` every scalar stays as it was typed, so that the label `no` is not False.
     """
-    text = read_text(path)
+    text = read_text(path).replace("\xa0", " ")  # as pasted from a web page
     try:
         documents = [
             _Builder(path, as_text).build(node, 0)

@@ -27,3 +27,9 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
     (tmp_path / "a").write_text(TEXT)
     with pytest.raises(TooLargeError):
         read_text(tmp_path / "a", limit=5)
+
+
+def test_a_stray_byte_in_utf8_is_pointed_at(tmp_path):
+    (tmp_path / "a").write_bytes(TEXT.encode() * 3 + b"\xe9")
+    with pytest.raises(InputError, match="a:7: is not UTF-8"):
+        read_text(tmp_path / "a")

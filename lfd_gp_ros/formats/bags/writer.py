@@ -13,10 +13,8 @@ import numpy as np
 from lfd_gp_ros.capacity import check_size
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.formats.bags.types import DEMONSTRATION, TASK_VARIABLE, typestore
-from lfd_gp_ros.formats.messages import KIND_CODES
-from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.formats.example import Example
 from lfd_gp_ros.motion.names import POSE_NAMES
-from lfd_gp_ros.skill.task import kind_of
 
 STORAGES = ("sqlite3", "mcap")
 
@@ -26,14 +24,14 @@ _PAUSE, _PAUSE_PER_SAMPLE = 100_000_000, 100_000  # ns
 _NOTHING = np.empty(0)
 
 
-def write_bag(path: Path, lessons: Iterable[tuple[str, Demonstration]], storage: str) -> None:
-    """Write pairs of a skill's name and a demonstration, in a new folder."""
+def write_bag(path: Path, examples: Iterable[Example], storage: str) -> None:
+    """Write a message for each example, in a new folder."""
 
     def serialised() -> Iterator[tuple[int, bytes]]:
         now = time.time_ns()
-        for skill, demonstration in lessons:
-            yield now, typestore().serialize_cdr(_message(skill, demonstration, now), DEMONSTRATION)
-            now += _PAUSE + _PAUSE_PER_SAMPLE * len(demonstration.times)
+        for example in examples:
+            yield now, typestore().serialize_cdr(_message(example, now), DEMONSTRATION)
+            now += _PAUSE + _PAUSE_PER_SAMPLE * len(example.demonstration.times)
 
     write_messages(path, serialised(), storage)
 
@@ -57,7 +55,8 @@ def write_messages(
         shutil.copytree(made, path, dirs_exist_ok=True)
 
 
-def _message(skill: str, demonstration: Demonstration, stamp: int) -> Any:
+def _message(example: Example, stamp: int) -> Any:
+    demonstration = example.demonstration
     check_size("seconds in a demonstration", demonstration.duration, 2**31 - 1)
     types, frame = typestore().types, demonstration.frame
 
@@ -83,12 +82,9 @@ def _message(skill: str, demonstration: Demonstration, stamp: int) -> Any:
     joints = ([], []) if as_poses else (list(demonstration.names), samples)
     return types[DEMONSTRATION](
         header=header(stamp),
-        skill=skill,
+        skill=example.skill,
         id=demonstration.id,
-        task=[
-            types[TASK_VARIABLE](name, str(value), KIND_CODES[kind_of(value)])
-            for name, value in demonstration.task.items()
-        ],
+        task=[types[TASK_VARIABLE](*fields) for fields in example.task_fields()],
         trajectory=types["trajectory_msgs/msg/JointTrajectory"](header(0), *joints),
         poses=samples if as_poses else [],
     )

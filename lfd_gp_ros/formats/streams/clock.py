@@ -36,7 +36,10 @@ def read_clock(stamps: np.ndarray, arrivals: Floats, changed: np.ndarray) -> Clo
     whether a message differs from the one before: one that does not, and has the same stamp, is a
     copy.
     """
-    ticks = np.flatnonzero((stamps != 0) & np.r_[True, np.diff(stamps) != 0])
+    stamped = stamps != 0
+    if len(stamps) > 2 and 0 < stamps[1] <= 2 * (stamps[2] - stamps[1]):
+        stamped[0] = True  # a simulated clock may really start at zero
+    ticks = np.flatnonzero(stamped & np.r_[True, np.diff(stamps) != 0])
     if len(ticks) < min(_FEWEST_TICKS, max(len(stamps), 2)):
         return None
     late = _out_of_order(stamps[ticks])

@@ -16,6 +16,7 @@ from lfd_gp_ros.formats.take import Take, located
 from lfd_gp_ros.motion.names import POSE_NAMES, quaternion_columns
 
 _SAME_CLOCK = 1.0  # s by which two publishers' stamps may disagree with their arrivals
+_SHORTEST_STEP = 1e-6  # s, so that times still differ in a message
 _LONG_GAP = 0.5  # s, and also so many usual steps:
 _LONG_GAP_STEPS = 10
 _FEWEST_INTRUSIONS = 5
@@ -53,9 +54,12 @@ def merge(stream: Stream, outputs: Sequence[str] = ()) -> tuple[Take, list[str]]
             raise InputError(f"no message has a finite position for {listed(lost)}")
         notes.append(f"left out, as their positions are never finite: {listed(lost)}")
     times = _timeline([own for own, _ in series.values()])
+    times = times[np.r_[True, np.diff(times) > _SHORTEST_STEP]]
     if len(times) < 2:
         raise InputError("a demonstration needs at least 2 samples at different times, not 1")
     _note_silence(times, notes)
+    if once := [name for name, (own, _) in series.items() if len(own) == 1]:
+        notes.append(f"heard only once, and taken to stand still: {listed(once)}")
     values = np.column_stack([_resampled(times, *each) for each in series.values()])
     frames = sorted(stream.frames - {""})
     if len(frames) > 1:

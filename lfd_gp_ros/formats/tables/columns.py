@@ -4,12 +4,15 @@ import re
 import warnings
 from dataclasses import dataclass
 
+import numpy as np
+
 from lfd_gp_ros.errors import FormatError, listed, quoted, unknown_name
 from lfd_gp_ros.formats.read_options import ReadOptions
 from lfd_gp_ros.formats.tables.headings import (
     COUNTER_NAMES,
     DEMO_NAMES,
     FRAME_NAMES,
+    NOTE_NAMES,
     TIME_NAMES,
     Heading,
     derived,
@@ -40,6 +43,10 @@ class Columns:
         _check_distinct(table, every)
         claimed = [*options.kinds, *options.outputs]
         kept = [each for each in every if not each.is_among(options.ignore)]
+        counters = [
+            each for each in kept if _counts_rows(table, each) and not each.is_among(claimed)
+        ]
+        kept = [each for each in kept if each not in counters]
         free = [each for each in kept if not each.is_among(claimed)]
         demo = _named(table, every, options.demo_column) or first_of(free, DEMO_NAMES)
         time = _named(table, every, options.time_column) or first_of(free, TIME_NAMES)
@@ -51,14 +58,18 @@ class Columns:
         free = [each for each in free if each not in (demo, time)]
         nanoseconds = next((each for each in free if _completes(time, each)), None)
         frame = first_of(free, FRAME_NAMES)
-        counters = [each for each in free if each.key in COUNTER_NAMES]
-        spare = [each for each in free if each.key in TIME_NAMES and each != nanoseconds]
-        spare += [each for each in derived(kept) if each in free]
-        spare += [each for each in counters if _is_nameless_data(table, each)]
-        if spare and not options.outputs:
-            names = listed(each.text or f"column {each.column + 1}" for each in spare)
-            warnings.warn(f"{table.where()}: left out, as not positions: {names}", stacklevel=2)
-        used = [demo, time, nanoseconds, frame, *counters, *spare]
+        measured = derived(kept)
+        spare = [
+            each
+            for each in free
+            if each not in (nanoseconds, frame) and (each in measured or _is_spare(table, each))
+        ]
+        told = [each for each in spare if each.text or table.columns[each.column].strip("\0 ")]
+        if told and not options.outputs:
+            names = listed(each.text or f"column {each.column + 1}" for each in told)
+            cause = "left out, as neither outputs nor task variables"
+            warnings.warn(f"{table.where()}: {cause}: {names}", stacklevel=2)
+        used = [demo, time, nanoseconds, frame, *spare]
         rest = [each for each in kept if each not in used]
         return cls(demo, time, nanoseconds, frame, rest, is_restyled(every))
 
@@ -83,8 +94,17 @@ def _completes(time: Heading | None, other: Heading) -> bool:
     return whole and _NANOSECONDS.fullmatch(other.name.lower()) is not None
 
 
-def _is_nameless_data(table: Table, heading: Heading) -> bool:
-    """The first column is often a nameless index, and others are just empty."""
-    return (
-        not heading.text and heading.column > 0 and bool(table.columns[heading.column].strip("\0 "))
-    )
+def _counts_rows(table: Table, heading: Heading) -> bool:
+    """`step` may also be a task variable and `id` a demonstration's, which take few values."""
+    if heading.key not in COUNTER_NAMES and (heading.text or heading.column):
+        return False
+    numbers = table.numbers(heading.column)
+    rises = np.count_nonzero(numbers[1:] > numbers[:-1])
+    return bool(2 * rises > len(numbers) and len(np.unique(numbers)) ** 2 > len(numbers))
+
+
+def _is_spare(table: Table, heading: Heading) -> bool:
+    """A note, another clock, a field of a message's header, or a second numbering of the takes."""
+    if heading.key in DEMO_NAMES:
+        return not np.isnan(table.numbers(heading.column)).any()
+    return heading.key in ("", *TIME_NAMES, *NOTE_NAMES) or heading.key.startswith("header.")

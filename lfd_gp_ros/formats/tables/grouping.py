@@ -16,6 +16,7 @@ from lfd_gp_ros.formats.tables.table import Table
 _SHORTEST_RUN = 4  # rows: fewer in rising order are a shuffle, not a demonstration
 _NEAR_START = 0.1  # of a run's duration
 _NEARBY_STEPS = 3
+_GAP, _GAP_STEPS = 2.0, 50  # s, and usual steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,13 @@ def are_separate(parts: Sequence[Floats]) -> bool:
 
 def in_order(table: Table, rows: Integers, times: Floats, values: Floats) -> tuple[Floats, Floats]:
     """One demonstration's samples with strictly rising times."""
-    if (np.diff(times) > 0).all():
+    if ((steps := np.diff(times)) > 0).all():
+        if steps.size and steps.max() > max(_GAP, _GAP_STEPS * np.median(steps)):
+            warnings.warn(
+                f"{table.where(rows[steps.argmax() + 1])}: the time leaps by {steps.max():.3g} s;"
+                " if a new demonstration starts here, add a demo column, or give --split-at-pauses",
+                stacklevel=2,
+            )
         return times, values
     if (again := restarts(times)).size:
         raise FormatError(

@@ -11,16 +11,20 @@ from lfd_gp_ros.motion.names import POSE_NAMES, QUATERNION_NAMES
 DEMO_NAMES = (
     *("demo", "demonstration", "demo_id", "demonstration_id", "demo_index", "demo_no"),
     *("episode", "episode_id", "episode_index", "trial", "trial_id", "trajectory_id", "traj_id"),
-    *("trajectory", "recording", "take", "run", "run_id", "replicate", "rep"),
+    *("trajectory", "recording", "take", "run", "run_id", "replicate", "rep", "repetition", "id"),
 )
 TIME_NAMES = (
     *("t", "time", "stamp", "timestamp", "time_stamp", "time_from_start", "header.stamp"),
     *("_time", "ros_time", "elapsed", "elapsed_time", "seconds", "datetime", "date_time"),
     *("sec", "secs", "stamp.sec", "header.stamp.sec", "header.stamp.secs"),
 )
-COUNTER_NAMES = ("", "index", "idx", "unnamed:_0", "seq", "row", "sample", "step", "frame_index")
+COUNTER_NAMES = (
+    *("index", "idx", "unnamed:_0", "seq", "row", "sample", "sample_id", "step", "id", "n", "i"),
+    *("frame", "frame_index", "frame_no", "frame_number"),
+)
+NOTE_NAMES = ("note", "notes", "remark", "remarks", "comment", "comments")
 FRAME_NAMES = ("frame_id", "header.frame_id")
-RESERVED_NAMES = TIME_NAMES + COUNTER_NAMES + FRAME_NAMES
+RESERVED_NAMES = DEMO_NAMES + TIME_NAMES + NOTE_NAMES + FRAME_NAMES
 
 _UNIT = re.compile(r"(.*?\S)\s*(?:\[([^\]\d][^\]]*)\]|\(([^)\d][^)]*)\))")
 _TIME_UNITS = {
@@ -33,6 +37,7 @@ _POSITION = re.compile(r"(?:(?:pose[._/])*(?:position|translation|pos|p|t)[._/]?
 _QUATERNION = re.compile(
     r"(?:pose[._/])*(?:orientation|rotation|quaternion|quat|ori|rot|q)[._/]?q?([xyzw])"
 )
+_JOINT = re.compile(r"joint|grip|finger|wrist|elbow|shoulder|^(q|j|a|axis)_?\d+$")
 _DERIVED = re.compile(r"(.+)[._/](?:velocity|vel|acceleration|acc|effort|torque|std)")
 _MEASURED = re.compile(r"(.+)[._/](?:position|pos)")
 
@@ -77,6 +82,11 @@ def derived(headings: Sequence[Heading]) -> list[Heading]:
     """Columns such as `elbow_velocity`, where `elbow` or `elbow_position` is there too."""
     stems = {_stem(heading.key) for heading in headings}
     return [each for each in headings if (m := _DERIVED.fullmatch(each.key)) and m[1] in stems]
+
+
+def sounds_like_a_joint(name: str) -> bool:
+    """Whether robots' joints have such names."""
+    return _JOINT.search(folded(name)) is not None
 
 
 def is_restyled(headings: Sequence[Heading]) -> bool:

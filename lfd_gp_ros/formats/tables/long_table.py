@@ -16,6 +16,7 @@ from lfd_gp_ros.formats.tables.headings import (
     label_name,
     output_names,
     pose_in_order,
+    sounds_like_a_joint,
     time_unit,
 )
 from lfd_gp_ros.formats.tables.table import Table
@@ -23,6 +24,7 @@ from lfd_gp_ros.formats.tables.times import Times
 from lfd_gp_ros.formats.take import Take
 from lfd_gp_ros.motion.names import POSE_NAMES
 
+_STEPWISE = 0.05  # of the rows: an output that changes less often may be a label with a slip
 _RARELY = 0.2  # of the rows: a label's column changes less often, even if demo numbers repeat
 
 
@@ -61,7 +63,8 @@ class _Reader:
         doubtful = {
             column: table.cells(heading.column)
             for column, heading in enumerate(outputs)
-            if not heading.is_among(self._options.outputs) and any(self._stillness(heading))
+            if not heading.is_among(self._options.outputs)
+            and not np.ptp(values[self._groups[0], column])
         }
         takes = []
         for rows in self._groups:
@@ -108,23 +111,21 @@ class _Reader:
     def _before_time(self, heading: Heading) -> bool:
         return self._columns.time is not None and heading.column < self._columns.time.column
 
-    def _moves(self, heading: Heading) -> bool:
-        numbers = self._numbers[heading][np.concatenate(self._groups)]
-        changes = np.abs(np.diff(numbers)) > 0
-        changes[np.cumsum([len(rows) for rows in self._groups[:-1]], dtype=int) - 1] = False
-        return bool(changes.sum() > _RARELY * len(numbers))
-
-    def _stillness(self, heading: Heading) -> list[bool]:
-        """For each demonstration, whether the column's number stays the same."""
+    def _changes(self, heading: Heading) -> Integers:
+        """The rows in which the column's number differs from the demonstration's previous one."""
         numbers = self._numbers[heading]
-        return [not (np.abs(np.diff(numbers[rows])) > 0).any() for rows in self._groups]
+        with np.errstate(invalid="ignore"):
+            return np.concatenate(
+                [rows[1:][np.abs(np.diff(numbers[rows])) > 0] for rows in self._groups]
+            )
 
     def _has_documented_order(self) -> bool:
         """Whether the outputs come after the time, so that what comes before it is labels."""
         rest = self._columns.rest
         before = [each for each in rest if self._before_time(each)]
-        moves_after = any(not all(self._stillness(each)) for each in rest if each not in before)
-        return moves_after and not any(map(self._moves, before))
+        rarely = _RARELY * len(self._table.lines)
+        moves_after = any(self._changes(each).size for each in rest if each not in before)
+        return moves_after and all(len(self._changes(each)) <= rarely for each in before)
 
     def _assign(self, heading: Heading) -> None:
         table, options, numbers = self._table, self._options, self._numbers[heading]
@@ -168,6 +169,17 @@ class _Reader:
     def _add_output(self, heading: Heading) -> None:
         if (bad := np.flatnonzero(~np.isfinite(self._numbers[heading]))).size:
             raise self._table.bad_cell(heading.column, bad[0], "is not a finite number")
+        named = (
+            self._options.outputs or heading.key in POSE_NAMES or sounds_like_a_joint(heading.key)
+        )
+        if not named and 0 < len(rows := self._changes(heading)) <= _STEPWISE * len(
+            self._table.lines
+        ):
+            warnings.warn(
+                f"{self._table.where(rows[0])}: {quoted(heading.text)} changes here, but seldom,"
+                " and was taken for an output; a label must hold through a demonstration",
+                stacklevel=2,
+            )
         self._outputs.append(heading)
 
     def _parted(self, rows: Integers, heading: Heading) -> list[Integers]:

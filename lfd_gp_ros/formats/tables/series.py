@@ -49,7 +49,8 @@ def read_series(table: Table, options: ReadOptions) -> Stream:
     is_echo = any(name.startswith("field.") for name in header)
     rows = np.arange(len(table.lines))
     unit = options.time_unit or ("ns" if is_echo else "")
-    arrivals = _nanoseconds(Times(table, 0, unit).seconds(rows)) + 1  # zero is no stamp
+    clock = next((at for at, name in enumerate(header) if name in ("__time", "%time", "time")), 0)
+    arrivals = _nanoseconds(Times(table, clock, unit).seconds(rows)) + 1  # zero is no stamp
     stream = Stream()
     for name, topic in _chosen(table, options.topics).items():
         values = np.column_stack([_numbers(table, column) for column in topic.outputs.values()])

@@ -4,16 +4,16 @@ import csv
 import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats, Integers
-from lfd_gp_ros.capacity import MAX_CELLS, MAX_COLUMNS, MAX_FILE_BYTES, check_size
+from lfd_gp_ros.capacity import MAX_CELLS, MAX_COLUMNS, check_size
 from lfd_gp_ros.errors import FormatError, quoted
 from lfd_gp_ros.formats.tables.cells import decimal_mark, number, numbers, tidy
-from lfd_gp_ros.formats.text import FilePath, read_text
+from lfd_gp_ros.formats.text import FilePath
 
 Row = tuple[int, list[str]]  # the line that it starts on, and its cells
 
@@ -21,6 +21,7 @@ _DELIMITERS = "\t;,| "  # the earlier wins a tie: a decimal comma also splits ro
 _SNIFFED_ROWS = 200
 _BLOCK_CELLS = 200_000
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_UNIT = re.compile(r"[mcnuµ]?[ms]|sec(onds?)?|rad(ians?)?|deg(rees?)?|°|kg|N", re.IGNORECASE)
 _EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 
 
@@ -110,9 +111,8 @@ class Layout:
         return cells[:width] + [""] * (width - len(cells))
 
 
-def read_layout(path: FilePath, encoding: str | None, is_key: Callable[[str], bool]) -> Layout:
+def find_layout(path: FilePath, text: str, is_key: Callable[[str], bool]) -> Layout:
     """Find the delimiter and the header: best of all, a row with a cell that `is_key`."""
-    text = read_text(path, limit=MAX_FILE_BYTES, encoding=encoding)
     hint = _EXCEL_HINT.match(text)
     found = [
         (score, -order, delimiter, row)
@@ -125,7 +125,20 @@ def read_layout(path: FilePath, encoding: str | None, is_key: Callable[[str], bo
         raise FormatError(f"{path}:1: {cause if text.strip() else 'is empty'}")
     *_, delimiter, (line, cells) = max(found)
     check_size(f"columns in {path}", len(cells), MAX_COLUMNS)
-    return Layout(path, text, delimiter, _header(cells), line)
+    return _with_units(Layout(path, text, delimiter, _header(cells), line))
+
+
+def _with_units(layout: Layout) -> Layout:
+    """A row with no number at all, right under the header, gives each column's unit."""
+    line, cells = next(layout.rows(), (0, ["0"]))
+    units = [tidy(cell).strip("[]()-") for cell in cells] + [""] * len(layout.header)
+    if any(re.search(r"\d", unit) for unit in units) or not any(map(_UNIT.fullmatch, units)):
+        return layout
+    header = [
+        f"{name} [{unit}]" if name and _UNIT.fullmatch(unit) else name
+        for name, unit in zip(layout.header, units, strict=False)
+    ]
+    return replace(layout, header=header, header_line=line)
 
 
 def _headers(

@@ -85,6 +85,9 @@ SAME = {
     "capitals": table([name.upper() for name in HEADER]),
     "title case": table([f" {name.title()} " for name in HEADER]),
     "units": table([*HEADER[:3], "Time (s)", "x [m]", "y [m]"]),
+    "a row of units": table(rows=[["", "-", "cm", "[s]", "m", "m"], *ROWS]),
+    "a sample counter": with_column("frame", lambda demo, n: str(n)),
+    "id for demo": table(["id", *HEADER[1:]], sorted(ROWS, key=lambda row: row[3])),
     "files joined": table(rows=ROWS[:24]) + "\ufeff" + table(rows=ROWS[24:]),
     "pandas' index": table(["", *HEADER], [[str(n), *row] for n, row in enumerate(ROWS)]),
     "epoch seconds": timed("stamp", lambda n: f"{1_700_000_000 + n // 100}.{n % 100:02d}1234567"),
@@ -120,8 +123,11 @@ WARNED = {
     "taken for task variables: size;": only("demo", "letter", "size", "x", "y", "t"),
     "read as 4 demonstrations": only(*HEADER[1:]),
     "sorted by time": table(rows=ROWS[COUNT - 1 :: -1] + ROWS[COUNT:]),
-    "left out 'note'": with_column("note", lambda demo, n: "slipped" * (demo == n == 2)),
-    "not positions: x_vel": with_column("x_vel", lambda demo, n: str(n)),
+    "variables: Notes": with_column("Notes", lambda demo, n: "checked"),
+    "variables: replicate": with_column("replicate", lambda demo, n: str(demo % 2)),
+    "variables: header.stamp.nsecs": with_column("header.stamp.nsecs", lambda demo, n: str(n)),
+    "left out 'flag'": with_column("flag", lambda demo, n: "slipped" * (demo == n == 2)),
+    "variables: x_vel": with_column("x_vel", lambda demo, n: str(n)),
     "'z' is empty": with_column("z", lambda demo, n: ""),
 }
 
@@ -165,13 +171,40 @@ def test_a_mistake_is_refused_with_its_file_line_and_cause(saved, message):
         read(saved(REFUSED[message]))
 
 
-@pytest.mark.parametrize("name", ["z", "joint_7", "gripper"])
-def test_a_joint_that_never_moves_is_ordinary_wherever_it_was_parked(saved, name):
-    found, warned = read(saved(with_column(name, lambda demo, _: str(demo % 2))))
-    assert (found[0].names, warned) == (("x", "y", name), "")
+@pytest.mark.parametrize(
+    ("names", "places"), [(("x", "y", "z"), 2), (("m1", "m2", "m7"), 2), (("a", "b", "wrist"), 1)]
+)
+def test_a_joint_that_never_moves_is_ordinary(saved, names, places):
+    text = with_column("z", lambda demo, _: str(demo % places)).replace("x,y,z", ",".join(names))
+    found, warned = read(saved(text))
+    assert (found[0].names, warned) == (names, "")
 
 
-@pytest.mark.parametrize("cell", [lambda *_: "4", lambda demo, _: f"0.{demo}7"])
+def test_a_label_is_one_though_its_name_has_other_uses(saved):
+    found, _ = read(saved(table(["demo", "letter", "step", "t", "a", "b"])))
+    assert found[1].task == {"letter": "Ä", "step": 3.5}
+    found, _ = read(saved(with_column("x", lambda demo, _: str(demo)).replace("x,y,x", "a,b,x")))
+    assert found[1].task["x"] == 1
+
+
+def test_a_label_with_a_slip_is_no_output_in_silence(saved):
+    path = saved(with_column("height", lambda demo, n: "7" if (demo, n) == (1, 3) else str(demo)))
+    assert ":17: 'height' changes here" in read(path)[1]
+
+
+def test_demonstrations_that_only_a_leap_in_time_parts_are_told_of(saved):
+    rows = [[str(n + 900 * (n // COUNT)), *row[4:]] for n, row in enumerate(ROWS)]
+    path = saved(table(["t_ms", "x", "y"], rows).replace("t_ms", "t [s]"))
+    assert ":14: the time leaps by 901 s" in read(path)[1]
+    assert len(read(path, split_at_pauses=100)[0]) == len(TASKS)
+
+
+def test_outputs_take_the_robots_names(saved):
+    found, _ = read(saved(table()), rename={"X": "joint_1", "y": "joint_2"})
+    assert found[0].names == ("joint_1", "joint_2")
+
+
+@pytest.mark.parametrize("cell", [lambda *_: "4", lambda demo, _: f"0.{demo}7123"])
 def test_a_constant_that_may_be_a_label_is_no_output_in_silence(saved, cell):
     path = saved(with_column("height", cell))
     found, warned = read(path)
