@@ -31,12 +31,15 @@ class Bend:
         self.reached = _compromise(expectation, targets)
         learnt = Conditioned(expectation.covariance, self.reached)
         self._spread = learnt if self.reached is targets else None
-        self._learnt = learnt.coefficients * _believable_share(learnt, self.reached)
+        self._learnt = coarse(learnt.coefficients * _believable_share(learnt, self.reached))
+        self._rest = self.reached.less(self._learnt)
+        self._is_all_learnt = self._rest.is_negligible_beside(self.reached)
 
     def offsets(self, phases: Floats) -> Floats:
         """(N, E) from the mean."""
-        rest = self.reached.less(coarse(self._learnt))
-        return coarse(self._learnt)(phases) + plain_bend(rest, self._expectation.survey, phases)
+        if self._is_all_learnt:
+            return self._learnt(phases)
+        return self._learnt(phases) + plain_bend(self._rest, self._expectation.survey, phases)
 
     def std(self, phases: Floats) -> Floats:
         """(N, E), of a demonstration that passes the targets."""

@@ -36,9 +36,8 @@ class Conditioned:
 
     def variance_left(self, phases: Floats) -> Floats:
         """(N, E): the posterior variance as a share of the prior's."""
-        basis = coarse_basis(phases)
-        explained = self._cross.swapaxes(1, 2) @ np.linalg.solve(self._gram, self._cross)
-        removed, whole = (
-            np.einsum("enb,nb->ne", basis @ part, basis) for part in (explained, self._covariance)
-        )
-        return np.clip(1 - removed / whole, 0.0, 1.0)
+        basis = coarse_basis(phases).T
+        cross = self._cross @ basis
+        removed = np.einsum("emn,emn->ne", np.linalg.inv(self._gram) @ cross, cross)
+        whole = np.einsum("ebn,bn->ne", self._covariance @ basis, basis)
+        return np.maximum(1 - removed / whole, 0.0)

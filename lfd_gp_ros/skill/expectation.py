@@ -19,7 +19,7 @@ class Expectation:
     Attributes:
         shape: the mean, over the phase that demonstrations were aligned on.
         warp: from time over duration to that phase.
-        duration: in s.
+        duration: as taught, in s.
         shape_variance: (T, E) of an aligned demonstration, at even steps of that phase.
         correlation: (E, B, B) between the coarse coefficients of its deviation.
         jitter: (B,) coarse coefficients of the standard deviation of its timing, in phase.
@@ -62,7 +62,7 @@ class Expectation:
         std = self.coarse_std.T
         return std[:, :, None] * self.correlation * std[:, None, :]
 
-    @property
+    @cached_property
     def segments(self) -> int:
         """How many even segments hold the mean's detail, also where the warp hurries it."""
         hurry = float((np.diff(self.warp.c) / np.diff(COARSE_SITES)).max())

@@ -35,6 +35,7 @@ class Neighbours:
         self.variables, self.conditions = variables, conditions
         self.categorical = is_categorical(variables)
         self.units = np.array([_unit(variable) for variable in variables])
+        self._bounds = conditions.min(axis=0), conditions.max(axis=0)
 
     def weights(self, condition: Floats) -> Floats:
         """(C,), summing to 1: by inverse distance, among those that share the most categories."""
@@ -44,25 +45,26 @@ class Neighbours:
         weights = (mismatches == mismatches.min()) / (squares + 1e-12)
         return weights / weights.sum()
 
+    def distance(self, condition: Floats) -> float:
+        """The score of `novelty` alone."""
+        return float(self._gaps(condition).max(axis=1, initial=0.0).min())
+
     def novelty(self, condition: Floats) -> Novelty:
         """The novelty of a (V,) condition."""
         gaps = self._gaps(condition)
         nearest = int(gaps.max(axis=1, initial=0.0).argmin())
         if not gaps[nearest].any():
             return Novelty(0.0)
-        beyond = np.abs(condition - np.clip(condition, *self._bounds())) / self.units
+        beyond = np.abs(condition - np.clip(condition, *self._bounds)) / self.units
         column = int((beyond if beyond.any() else gaps[nearest]).argmax())
         reason = self._reason(column, condition, self.conditions[nearest])
         return Novelty(float(gaps[nearest].max()), self.variables[column].name, reason)
 
     def outside(self, condition: Floats) -> list[str]:
         """A line for each variable that is outside its taught range."""
-        lowest, highest = self._bounds()
+        lowest, highest = self._bounds
         columns = np.flatnonzero((condition < lowest) | (condition > highest)).tolist()
         return [self._reason(column, condition, condition) for column in columns]
-
-    def _bounds(self) -> tuple[Floats, Floats]:
-        return self.conditions.min(axis=0), self.conditions.max(axis=0)
 
     def _gaps(self, condition: Floats) -> Floats:
         with np.errstate(over="ignore"):

@@ -12,6 +12,7 @@ _DRAGS_AN_END = 0.2  # in phase: a target nearer than this takes the start or th
 _CREEPING = 0.2  # of the average speed; slower than this, the motion counts as waiting
 _PROGRESS_WHILE_WAITING = 0.1
 _RUN_UP = 0.15  # in phase: an end that is slow for less than this is no wait
+_SITE_GAPS = np.diff(COARSE_SITES)
 
 # From the value, slope and curvature at both ends of a unit interval to powers 0 to 5.
 _HERMITE = np.array(
@@ -47,14 +48,14 @@ def plain_bend(targets: Targets, survey: Floats, phases: Floats) -> Floats:
 
 def _progress(survey: Floats) -> BSpline:
     """From 0 to 1: even in time while these coordinates move, and almost still while they wait."""
-    squares = np.square(np.diff(survey, axis=0)).sum(axis=1)
+    squares = np.square(survey[1:] - survey[:-1]).sum(axis=1)
     creeping = (_CREEPING * np.sqrt(squares).mean()) ** 2 + 1e-24
     moving = squares / (squares + creeping)
     for inwards in (moving, moving[::-1]):
         slow = int(np.argmax(inwards > 0.9))
         inwards[: slow * (slow < _RUN_UP * len(moving))] = 1.0
     rates = to_coarse(len(moving)) @ moving + _PROGRESS_WHILE_WAITING
-    gone = np.cumsum((rates[1:] + rates[:-1]) * np.diff(COARSE_SITES))
+    gone = np.cumsum((rates[1:] + rates[:-1]) * _SITE_GAPS)
     return coarse(np.concatenate([[0.0], gone / gone[-1]]))
 
 
@@ -74,8 +75,8 @@ def _with_fading_ends(
 
 
 def _hermite(nodes: Floats, values: Floats, given: Floats, points: Floats) -> Floats:
-    widths = np.diff(nodes)[:, None]
-    chords = np.diff(values, axis=0) / widths
+    widths = (nodes[1:] - nodes[:-1])[:, None]
+    chords = (values[1:] - values[:-1]) / widths
     slopes, curvatures = np.zeros((2, *values.shape))
     parabolic = (chords[:-1] * widths[1:] + chords[1:] * widths[:-1]) / (widths[1:] + widths[:-1])
     slopes[1:-1] = _gentler(parabolic, 2 * _gentler(chords[:-1], chords[1:]))

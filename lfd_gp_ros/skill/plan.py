@@ -43,6 +43,7 @@ class Plan:
         coordinates: Coordinates,
         via_points: Iterable[ViaPoint],
         *,
+        duration: float,
         via_rule: str,
         task: dict[str, TaskValue],
         frame: str,
@@ -59,16 +60,18 @@ class Plan:
         self._deviation: Callable[[Floats], Floats] | None = None
         marks: tuple[float, ...] = ()
         if self.via_points:
-            targets = self._targets = Targets.of(self.via_points, expectation, coordinates)
+            targets = Targets.of(self.via_points, expectation, coordinates, duration)
+            self._targets = targets
             self._bend = (Bend if via_rule == "bend" else Product)(expectation, targets)
             self.warnings += _far_misses(targets, self._bend.reached)
             marks = tuple(targets.phases.tolist())
+        held = [(via.phase or 0.0, via.outputs) for via in self.via_points]
         pins = {
-            name: tuple(via.phase or 0.0 for via in self.via_points if name in via.outputs)
+            name: tuple(phase for phase, outputs in held if name in outputs)
             for name in coordinates.names
         }
         spline = self._spline(marks)
-        self.path = Path(coordinates.names, spline, expectation.duration, marks, frame, pins)
+        self.path = Path(coordinates.names, spline, duration, marks, frame, pins)
 
     def std(self, phases: ArrayLike) -> Floats:
         """(N, D): the spread expected of a new demonstration, at (N,) phases."""

@@ -17,6 +17,7 @@ from lfd_gp_ros.skill.task import TaskVariable
 from lfd_gp_ros.skill.teaching import Teaching, labels_of
 from lfd_gp_ros.skill.variability import Variability, caution, shape_variance, timing_variance
 
+_REMEMBERED = 16  # conditions
 _LEAST_STD = 1e-5  # of a coordinate's range
 
 
@@ -69,6 +70,20 @@ class Policy:
 
     def expect(self, condition: Floats) -> Expectation:
         """What a new demonstration would be like."""
+        key = condition.tobytes()
+        expectation = self._remembered.get(key)
+        if expectation is None:
+            if len(self._remembered) >= _REMEMBERED:
+                self._remembered.clear()
+            expectation = self._remembered[key] = self._expect(condition)
+        return expectation
+
+    @cached_property
+    def _remembered(self) -> dict[bytes, Expectation]:
+        """A planner asks again for one task, with other via-points."""
+        return {}
+
+    def _expect(self, condition: Floats) -> Expectation:
         prediction = self.model.predict(condition)
         weights = self.neighbours.weights(condition)
         duration, warp = self.pace.at(condition - weights @ self.neighbours.conditions, weights)

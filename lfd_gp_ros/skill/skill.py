@@ -1,7 +1,6 @@
 """A skill: learnt from demonstrations, and asked for motions."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from lfd_gp_ros.motion.demonstration import Demonstration, Task, TaskValue
 from lfd_gp_ros.motion.limits import Limits
 from lfd_gp_ros.motion.names import is_pose
 from lfd_gp_ros.motion.trajectory import Trajectory
-from lfd_gp_ros.skill.expectation import Expectation
 from lfd_gp_ros.skill.neighbours import Novelty
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.plan import Plan
@@ -123,10 +121,12 @@ class Skill:
         task = self.task(task)
         condition = encode_tasks(self.variables, [task])[0]
         novelty = self._allowed_novelty(condition, max_novelty)
+        expectation = self._policy.expect(condition)
         return Plan(
-            self._expect(condition, duration),
+            expectation,
             self.coordinates,
             via_points,
+            duration=expectation.duration if duration is None else _seconds(duration),
             via_rule=via_rule,
             task=task,
             frame=self.frame,
@@ -202,19 +202,19 @@ class Skill:
         limit = _ABSURD_NOVELTY
         if max_novelty not in (None, np.inf):
             limit = min(_scalar("max_novelty", max_novelty), limit)
-        novelty = self._policy.neighbours.novelty(condition)
-        if novelty.score > max(limit, 0.0):
-            raise TooNovelError(f"{novelty.reason}: novelty {novelty.score:.3g} is past {limit:g}")
-        return novelty.score
+        score = self._policy.neighbours.distance(condition)
+        if score > max(limit, 0.0):
+            reason = self._policy.neighbours.novelty(condition).reason
+            raise TooNovelError(f"{reason}: novelty {score:.3g} is past {limit:g}")
+        return score
 
-    def _expect(self, condition: Floats, duration: float | None) -> Expectation:
-        if duration is None:
-            return self._policy.expect(condition)
-        seconds = _scalar("duration", duration)
-        if seconds <= 0:
-            raise InputError(f"duration must be above 0 s, not {seconds:g}")
-        check_size("duration in s", seconds, MAX_DURATION)
-        return replace(self._policy.expect(condition), duration=seconds)
+
+def _seconds(duration: float) -> float:
+    seconds = _scalar("duration", duration)
+    if seconds <= 0:
+        raise InputError(f"duration must be above 0 s, not {seconds:g}")
+    check_size("duration in s", seconds, MAX_DURATION)
+    return seconds
 
 
 def _scalar(what: str, number: Any) -> float:

@@ -32,8 +32,8 @@ def coarse(coefficients: Floats) -> BSpline:
 
 def rising(coefficients: Floats) -> BSpline:
     """The coarse spline, made to rise strictly from 0 to 1."""
-    steps = np.maximum(np.diff(coefficients), _LEAST_RISE)
-    gone = np.concatenate([[0.0], np.cumsum(steps)])
+    gone = np.zeros(len(coefficients))
+    np.maximum(coefficients[1:] - coefficients[:-1], _LEAST_RISE).cumsum(out=gone[1:])
     return coarse(gone / gone[-1])
 
 
@@ -56,9 +56,10 @@ def through(values: Floats) -> BSpline:
 
 def resample(values: Floats, phases: Floats) -> Floats:
     """(N, E): straight lines between (T, E) values at even phases, at (N,) others."""
-    places = np.clip(phases, 0.0, 1.0) * (len(values) - 1)
+    places = np.minimum(np.maximum(phases, 0.0), 1.0) * (len(values) - 1)
     left = np.minimum(places.astype(np.intp), len(values) - 2)
-    return values[left] + (places - left)[:, None] * (values[left + 1] - values[left])
+    rises = (values[1:] - values[:-1]).take(left, axis=0)
+    return values.take(left, axis=0) + (places - left)[:, None] * rises
 
 
 @lru_cache(maxsize=16)

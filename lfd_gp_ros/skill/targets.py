@@ -16,6 +16,7 @@ from lfd_gp_ros.skill.via_points import ViaPoint, quaternion_in
 _SAME_PHASE = 1e-4
 _SAME_VALUE = 1e-7  # of a coordinate's range
 _IRRECONCILABLE = 5.0  # tolerances
+_ROUNDING = 1e-9
 _QUICKEST = 0.01  # of the duration, in which via-points may ask to cross a whole range
 _STEPS = np.array([-1e-6, 0.0, 1e-6])
 
@@ -38,7 +39,11 @@ class Targets:
 
     @classmethod
     def of(
-        cls, via_points: Iterable[ViaPoint], expectation: Expectation, coordinates: Coordinates
+        cls,
+        via_points: Iterable[ViaPoint],
+        expectation: Expectation,
+        coordinates: Coordinates,
+        duration: float,
     ) -> "Targets":
         """The targets of via-points that were `placed`. Refuses those that contradict."""
         by_phase: dict[float, list[ViaPoint]] = {}
@@ -58,8 +63,8 @@ class Targets:
                 rates[row], _ = _merged(asked, [0.0] * len(asked), extent, phase)
         slopes = rates
         if not np.isnan(rates).all():
-            slopes = rates * expectation.duration - expectation.slope(phases)
-        targets = cls(phases, places - means, np.nan_to_num(variances), slopes)
+            slopes = rates * duration - expectation.slope(phases)
+        targets = cls(phases, places - means, np.fmax(variances, 0.0), slopes)
         targets._check_steepness(extent)
         return targets
 
@@ -71,6 +76,11 @@ class Targets:
         slopes = (ahead - behind) / (_STEPS[2] - _STEPS[0])
         return Targets(self.phases, self.offsets - at, self.variances, self.slopes - slopes)
 
+    def is_negligible_beside(self, whole: "Targets") -> bool:
+        """Whether this is no more than the rounding of `whole`."""
+        pairs = (self.offsets, whole.offsets), (self.slopes, whole.slopes)
+        return not any((np.abs(part) > _ROUNDING * np.abs(all_)).any() for part, all_ in pairs)
+
     def settled(self, offsets: Floats) -> "Targets":
         """All exact: an offset that had a tolerance, or was free at a slope, is set to these."""
         loose = np.where(np.isfinite(self.offsets), self.variances > 0, np.isfinite(self.slopes))
@@ -78,7 +88,7 @@ class Targets:
         return replace(self, offsets=offsets, variances=np.zeros_like(offsets))
 
     def _check_steepness(self, extent: Floats) -> None:
-        if np.diff(self.phases).min(initial=1.0) > 2 * _QUICKEST:
+        if (self.phases[1:] - self.phases[:-1]).min(initial=1.0) > 2 * _QUICKEST:
             return
         for column, exact in enumerate((np.isfinite(self.offsets) & (self.variances == 0)).T):
             phases, offsets = self.phases[exact], self.offsets[exact, column]

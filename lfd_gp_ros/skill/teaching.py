@@ -184,6 +184,7 @@ def _common_frame(demonstrations: Sequence[Demonstration]) -> str:
 
 def _digest(demonstration: Demonstration) -> bytes:
     digest = hashlib.sha256(repr(sorted(demonstration.task.items())).encode())
+    columns = sorted(range(len(demonstration.names)), key=demonstration.names.__getitem__)
     digest.update(demonstration.times.tobytes())
-    digest.update(demonstration.values.T[np.argsort(demonstration.names)].tobytes())
+    digest.update(demonstration.values.T[columns].tobytes())
     return digest.digest()
