@@ -31,12 +31,24 @@ def replay(
         timeout: how long to wait for the learner, and for any next receipt, in s.
         report: called with each receipt as it comes.
     """
+    messages = (demonstration_message(skill, demonstration) for skill, demonstration in items)
+    return send_messages(client, messages, timeout=timeout, report=report)
+
+
+def send_messages(
+    client: Client,
+    messages: Iterable[msg.Demonstration],
+    *,
+    timeout: float = 60.0,
+    report: Callable[[msg.Receipt], None] | None = None,
+) -> list[msg.Receipt]:
+    """`replay` for messages that are already made. Their stamps are overwritten."""
     sender = _Sender(client, timeout, report)
     try:
         sender.wait_for_learner()
-        for skill, demonstration in items:
+        for message in messages:
             sender.wait_until_at_most(_MOST_IN_FLIGHT - 1)
-            sender.send(demonstration_message(skill, demonstration))
+            sender.send(message)
         sender.wait_until_at_most(0)
     finally:
         sender.close()
