@@ -31,7 +31,8 @@ class Bend:
         self.reached = _compromise(expectation, targets)
         learnt = Conditioned(expectation.covariance, self.reached)
         self._spread = learnt if self.reached is targets else None
-        self._learnt = coarse(learnt.coefficients * _believable_share(learnt, self.reached))
+        share = 0.0 if expectation.is_guessed else _believable_share(learnt, self.reached)
+        self._learnt = coarse(learnt.coefficients * share)
         self._rest = self.reached.less(self._learnt)
         self._is_all_learnt = self._rest.is_negligible_beside(self.reached)
 

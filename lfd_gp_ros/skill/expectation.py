@@ -24,6 +24,7 @@ class Expectation:
         correlation: (E, B, B) between the coarse coefficients of its deviation.
         jitter: (B,) coarse coefficients of the standard deviation of its timing, in phase.
         variance: (T, E) from shape and timing together.
+        is_guessed: whether no two demonstrations could be compared, to show that variance.
     """
 
     shape: BSpline
@@ -33,6 +34,7 @@ class Expectation:
     correlation: Floats
     jitter: Floats
     variance: Floats
+    is_guessed: bool
 
     def mean(self, phases: Floats) -> Floats:
         """(N, E) at (N,) phases."""

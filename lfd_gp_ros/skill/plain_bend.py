@@ -8,7 +8,7 @@ from lfd_gp_ros.skill.splines import COARSE_SITES, coarse, to_coarse
 from lfd_gp_ros.skill.targets import Targets
 
 _REACH = 0.4  # of the motion's progress, on either side of the outermost targets
-_DRAGS_AN_END = 0.2  # in phase: a target nearer than this takes the start or the goal along
+DRAGS_AN_END = 0.2  # in phase: a target nearer than this takes the start or the goal along
 _CREEPING = 0.2  # of the average speed; slower than this, the motion counts as waiting
 _PROGRESS_WHILE_WAITING = 0.1
 _RUN_UP = 0.15  # in phase: an end that is slow for less than this is no wait
@@ -67,7 +67,7 @@ def _with_fading_ends(
     parts = [(nodes, values, slopes)]
     for gap, node, end in (before, after):
         if gap > 0:
-            nearness = max(1 - gap / _DRAGS_AN_END, 0.0)
+            nearness = max(1 - gap / DRAGS_AN_END, 0.0)
             dragged = values[[end]] * nearness**2 * (3 - 2 * nearness)
             parts.insert(len(parts) if end else 0, (np.array([node]), dragged, 0 * dragged))
     nodes, values, slopes = map(np.concatenate, zip(*parts, strict=True))

@@ -19,11 +19,13 @@ from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.skill.bending import Bend, Product
 from lfd_gp_ros.skill.draws import random_deviation
 from lfd_gp_ros.skill.expectation import Expectation
+from lfd_gp_ros.skill.plain_bend import DRAGS_AN_END
 from lfd_gp_ros.skill.splines import DEGREE, clamped, sites_of
 from lfd_gp_ros.skill.targets import Targets, placed
 from lfd_gp_ros.skill.via_points import VIA_RULES, ViaPoint
 
-_FAR_MISS = 3.0  # tolerances
+_FAR_MISS = 3.0  # tolerances, or standard deviations
+_UNNOTICED = 1e-3  # of a coordinate's range
 
 
 class Plan:
@@ -64,6 +66,7 @@ class Plan:
             self._targets = targets
             self._bend = (Bend if via_rule == "bend" else Product)(expectation, targets)
             self.warnings += _far_misses(targets, self._bend.reached)
+            self.warnings += _dragged_ends(targets, self._bend, expectation)
             marks = tuple(targets.phases.tolist())
         held = [(via.phase or 0.0, via.outputs) for via in self.via_points]
         pins = {
@@ -152,3 +155,20 @@ def _far_misses(asked: Targets, reached: Targets) -> tuple[str, ...]:
         f"the via-point at phase {phase:g} is missed by more than {_FAR_MISS:g} tolerances"
         for phase in asked.phases[far.any(axis=1)]
     )
+
+
+def _dragged_ends(
+    asked: Targets, bend: Bend | Product, expectation: Expectation
+) -> tuple[str, ...]:
+    warnings = []
+    for end, name in ((0, "start"), (1, "goal")):
+        gaps = np.abs(asked.phases - end)
+        if not ((gaps > 0) & (gaps < DRAGS_AN_END)).any():
+            continue
+        at, free = np.array([float(end)]), np.isnan(asked.offsets[gaps == 0]).all(axis=0)
+        usual = _FAR_MISS * expectation.std(at) + _UNNOTICED * np.ptp(expectation.survey, axis=0)
+        if (free & (np.abs(bend.offsets(at)) > usual)).any():
+            warnings.append(
+                f"a via-point close to the {name} moves it too; one at phase {end} would hold it"
+            )
+    return tuple(warnings)

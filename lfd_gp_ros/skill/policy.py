@@ -19,6 +19,7 @@ from lfd_gp_ros.skill.variability import Variability, caution, shape_variance, t
 
 _REMEMBERED = 16  # conditions
 _LEAST_STD = 1e-5  # of a coordinate's range
+_GUESSED_STD = 0.03  # the same, with a single demonstration of each kind
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,8 @@ class Policy:
         variance = factor * shape_variance(prediction.noise, self.model, weights)
         variance += np.einsum("ett->te", prediction.covariance)
         phases = self.model.observations.phases
-        variance = variance * coarse(self.variability.profiles[kind])(phases) + self._least_variance
+        variance = variance * coarse(self.variability.profiles[kind])(phases)
+        variance += np.square(self._least_std(prediction.mean))
         jitter = np.sqrt(factor) * self.variability.jitter[kind]
         timing = timing_variance(prediction.mean, coarse(jitter)(phases))
         return Expectation(
@@ -103,6 +105,7 @@ class Policy:
             correlation=self.variability.correlations[kind],
             jitter=jitter,
             variance=variance + timing,
+            is_guessed=self._is_guessed,
         )
 
     @cached_property
@@ -110,5 +113,9 @@ class Policy:
         return caution(self.model.observations, self.kinds)
 
     @cached_property
-    def _least_variance(self) -> Floats:
-        return np.square(_LEAST_STD * np.ptp(self.model.observations.means, axis=(0, 1)) + 1e-12)
+    def _is_guessed(self) -> bool:
+        return bool(self.model.observations.counts.sum() == self.kinds.max() + 1)
+
+    def _least_std(self, mean: Floats) -> Floats:
+        share = _GUESSED_STD if self._is_guessed else _LEAST_STD
+        return share * (mean.max(axis=0) - mean.min(axis=0)) + 1e-12

@@ -33,6 +33,17 @@ def test_sensor_noise_does_not_reach_the_accelerations(grasp):
     assert np.abs(grasp.accelerations[between_ramps]).max() < 0.6  # 0.36 at the average pace
 
 
+@pytest.mark.parametrize("count", [1, 5])
+@pytest.mark.parametrize("shuts_last", [False, True])
+def test_a_gripper_that_is_either_open_or_shut_does_not_ring(count, shuts_last):
+    taught = []
+    for times, values in grasps(count, idle=2.0):
+        is_open = times < times[-1] - 1.5 if shuts_last else values[:, 2] > 0.02
+        taught.append(Demonstration(times, np.column_stack([values[:, :2], is_open])))
+    grip = Skill.fit(taught).generate().positions[:, 2]
+    np.testing.assert_allclose([grip[0], grip.max(), grip.min(), grip[-1]], [1, 1, 0, 0], atol=0.01)
+
+
 def test_each_category_keeps_its_duration():
     taught = shown(arc, task={"kind": "quick"}) + shown(wave, task={"kind": "slow"}, seconds=8)
     skill = Skill.fit(taught)

@@ -59,6 +59,10 @@ def test_the_spread_is_learnt_from_variables_that_never_repeat():
     assert np.all(start < 0.5 * goal)
 
 
+def test_one_demonstration_does_not_pass_for_certainty():
+    assert coverage(Skill.fit(shown(wave, 1)), shown(wave, 20, seed=99)) > 0.7
+
+
 def test_the_spread_follows_the_condition():
     steady = shown(arc, 8, {"hand": "steady"}, stray=0.003)
     skill = Skill.fit(steady + shown(arc, 8, {"hand": "shaky"}, stray=0.03, seed=1))

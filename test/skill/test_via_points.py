@@ -64,6 +64,14 @@ def test_outputs_that_are_not_named_are_left_alone(any_skill, rule):
     assert np.abs(bend(any_skill, [beside(any_skill, 0.5, 0.1)], via_rule=rule)[:, 0]).max() < 1e-4
 
 
+def test_a_via_point_that_drags_the_goal_says_so(any_skill):
+    near, middle = beside(any_skill, 0.93, 0.3), beside(any_skill, 0.5, 0.3)
+    assert "close to the goal" in any_skill.plan(via_points=[near]).warnings[0]
+    assert not any_skill.plan(via_points=[near, beside(any_skill, 1.0, 0.0)]).warnings
+    assert not any_skill.plan(via_points=[middle]).warnings
+    assert np.abs(bend(any_skill, [middle])[[0, -1]]).max() < 0.02
+
+
 def test_close_via_points_that_differ_do_not_throw_the_path_out(any_skill):
     vias = [beside(any_skill, 0.5, 0.05), beside(any_skill, 0.52, -0.05)]
     assert np.abs(bend(any_skill, vias)).max() < 0.08

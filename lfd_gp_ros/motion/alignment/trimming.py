@@ -6,6 +6,7 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.alignment.noise import CLEAN, resolution, sensor_noise
+from lfd_gp_ros.motion.alignment.steps import with_room_for_steps, with_soft_steps
 
 _SURVEY_SAMPLES = 256  # at which a recording is searched for its motion
 _KEPT_SAMPLES = 512
@@ -52,6 +53,7 @@ def trim(times: Floats, values: Floats) -> Trimmed:
     noise = sensor_noise(survey, values)
     extent = _deliberate_extent(survey, values, noise)
     start, end = _motion_span(survey_times, survey, extent, noise)
+    start, end = with_room_for_steps(start, end, survey_times, survey, extent)
     first = max(int(np.searchsorted(times, start, "right")) - 1, 0)
     last = min(int(np.searchsorted(times, end)), len(times) - 1)
     kept_times, kept = thin(times[first : last + 1], values[first : last + 1], _KEPT_SAMPLES)
@@ -60,7 +62,7 @@ def trim(times: Floats, values: Floats) -> Trimmed:
         rests = values[: first // 4 + 1], values[-((len(times) - 1 - last) // 4 + 1) :]
         kept = _settled(kept_times, kept, rests[0].mean(axis=0), rests[1].mean(axis=0))
     averaged = (len(times) / len(survey)) / ((last + 1 - first) / len(kept))
-    return Trimmed(kept_times, kept, extent, noise * np.sqrt(averaged))
+    return Trimmed(kept_times, with_soft_steps(kept, extent), extent, noise * np.sqrt(averaged))
 
 
 def thin(times: Floats, values: Floats, most: int) -> tuple[Floats, Floats]:
