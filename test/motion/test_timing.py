@@ -31,7 +31,7 @@ def test_the_duration_is_exact_and_phase_is_time_over_it():
     assert trajectory.duration == np.pi
     assert len(trajectory.times) == 158
     assert not trajectory.slowed
-    np.testing.assert_allclose(trajectory.phases, trajectory.times / np.pi, atol=0.01)
+    np.testing.assert_allclose(trajectory.phases, trajectory.times / np.pi, atol=0.025)
 
 
 def test_derivatives_are_those_of_the_positions():
@@ -67,7 +67,7 @@ def test_limits_that_hold_change_nothing():
 
 
 def test_gentler_ramps_keep_the_duration():
-    limits = alike(LINE, 1.0, 8.0)
+    limits = alike(LINE, 1.0, 5.0)
     trajectory = time_path(LINE, limits=limits)
     assert violations(time_path(LINE), limits)
     assert not violations(trajectory, limits)
@@ -99,7 +99,14 @@ def test_limits_hold_between_points_and_it_beats_uniform_slowing(seed, rate):
 
 
 @pytest.mark.parametrize(
-    "shape", [lambda s: s, smooth_step, lambda s: (smooth_step(3 * s) + smooth_step(3 * s - 2)) / 2]
+    "shape",
+    [
+        lambda s: s,
+        smooth_step,
+        lambda s: (smooth_step(3 * s) + smooth_step(3 * s - 2)) / 2,
+        lambda s: s - 0.8 * np.sin(10 * np.pi * s) / (10 * np.pi),
+    ],
+    ids=["even", "smooth", "pausing", "hesitating"],
 )
 @pytest.mark.parametrize(("velocity", "acceleration"), [(0.5, 0.5), (0.5, 50.0), (20.0, 100.0)])
 def test_the_fastest_straight_move_is_near_its_known_optimum(shape, velocity, acceleration):

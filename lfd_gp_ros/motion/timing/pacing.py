@@ -55,7 +55,7 @@ def paced(path: Path, rates: Floats, duration: float | None) -> Clock:
             break
         excess = _nearby_maximum(excess, times, 1.5 * step)
         factor = np.where(excess > 1, 1.01 * excess, 0.0)
-        fastest = _nearby_maximum(speeds, times, step)
+        fastest = _nearby_maximum(speeds, times, step) + _TINY
         slowness = np.maximum(slowness, factor / fastest)
         inertia = inertia * np.maximum(factor, 1.0) ** 2
     return min(clocks, key=lambda clock: clock.duration)

@@ -13,6 +13,7 @@ from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.sampling import State, retimed, with_unit_quaternions
 from lfd_gp_ros.motion.timing.clocks import Clock, EvenClock
 from lfd_gp_ros.motion.timing.confining import confined
+from lfd_gp_ros.motion.timing.distance import paced_by_distance
 from lfd_gp_ros.motion.timing.pacing import paced
 from lfd_gp_ros.motion.timing.points import (
     SHORTEST_STEP,
@@ -23,7 +24,9 @@ from lfd_gp_ros.motion.timing.points import (
 )
 from lfd_gp_ros.motion.trajectory import Trajectory
 
-_RAMP, _SHORTEST_RAMP, _LONGEST_RAMP = 0.05, 0.01, 0.25  # shares of the duration
+# Shares of the duration. Only a mark or a limit takes a ramp outside the usual ones.
+_SHORTEST_RAMP, _USUAL_RAMPS, _LONGEST_RAMP = 0.01, (0.03, 0.12), 0.25
+_PROBES = np.linspace(0, 1, 33)
 _RAMP_ACCELERATION, _RAMP_JERK = 3.95, 36.0  # peaks, for unit speed and a ramp of unit length
 _SHORTEST_DURATION = 10 * SHORTEST_STEP
 _SMALL_STRETCH = 1.003
@@ -54,7 +57,7 @@ def time_path(
     if seconds < _SHORTEST_DURATION:
         raise InputError(f"duration must be at least {_SHORTEST_DURATION:g} s, not {seconds:g}")
     bounds = _bounds(path, limits, fastest)
-    even = EvenClock(seconds, _ramps(path, (_RAMP, _RAMP)))
+    even = EvenClock(seconds, _ramps(path, _fitting_ramps(path)))
     if bounds is None:
         return _sampled(path, even, *_points(path, even, rate))
     path, warnings = confined(path, bounds)
@@ -105,15 +108,30 @@ def _within(path: Path, even: EvenClock, rate: float, bounds: Bounds, fastest: b
     uniform = even.stretched(factor * (1 + 1e-6))
     if uniform.duration > _HOPELESS:
         raise _too_long(uniform)
-    local = paced(path, bounds.rates, None if fastest else even.duration)
-    first, second = sorted((uniform, local), key=lambda clock: clock.duration)
-    trajectory = _settled(path, first, rate, bounds)
-    if second.duration < trajectory.duration:
-        return min(trajectory, _settled(path, second, rate, bounds), key=lambda t: t.duration)
-    return trajectory
+    clocks = [uniform, paced(path, bounds.rates, None if fastest else even.duration)]
+    if fastest:
+        clocks += paced_by_distance(path, bounds.rates)
+    return _shortest(path, clocks, rate, bounds)
 
 
-def _ramps(path: Path, wanted: tuple[float, float]) -> tuple[float, float]:
+def _shortest(path: Path, clocks: list[Clock], rate: float, bounds: Bounds) -> Trajectory:
+    """Settling may lengthen a clock, and so make the next one worth a try."""
+    first, *others = sorted(clocks, key=lambda clock: clock.duration)
+    best = _settled(path, first, rate, bounds)
+    for clock in others:
+        if clock.duration < best.duration:
+            best = min(best, _settled(path, clock, rate, bounds), key=lambda each: each.duration)
+    return best
+
+
+def _fitting_ramps(path: Path) -> Floats:
+    """Ramps that accelerate about as hard as the path itself does."""
+    slopes = np.abs(path.spline([0.0, 1.0], 1)).max(axis=1)
+    hardest = np.abs(path.spline(_PROBES, 2)).max() + 1e-100
+    return np.clip(_RAMP_ACCELERATION * slopes / hardest, *_USUAL_RAMPS)
+
+
+def _ramps(path: Path, wanted: Floats) -> tuple[float, float]:
     """Ramps that end before the nearest mark, so that the velocity there is the path's own."""
     inner = [mark for mark in path.marks if 0 < mark < 1]
     first, last = min(inner, default=1.0), 1 - max(inner, default=0.0)
@@ -127,8 +145,8 @@ def _with_gentler_ramps(path: Path, even: EvenClock, bounds: Bounds) -> EvenCloc
     seconds = np.maximum(
         _RAMP_ACCELERATION * speeds / acceleration, np.sqrt(_RAMP_JERK * speeds / jerk)
     )
-    first, last = np.clip(seconds.max(axis=1) / even.duration, _RAMP, _LONGEST_RAMP).tolist()
-    return replace(even, ramps=_ramps(path, (first, last)))
+    wanted = np.clip(seconds.max(axis=1) / even.duration, even.ramps, _LONGEST_RAMP)
+    return replace(even, ramps=_ramps(path, wanted))
 
 
 def _settled(path: Path, clock: Clock, rate: float, bounds: Bounds) -> Trajectory:

@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.motion.limits import Bounds
-from lfd_gp_ros.motion.sampling import State, sample, state_of
+from lfd_gp_ros.motion.limits import KINDS, Bounds
+from lfd_gp_ros.motion.names import quaternion_columns
+from lfd_gp_ros.motion.sampling import State, sample, state_of, with_unit_quaternions
 from lfd_gp_ros.motion.timing.clocks import Reading
 from lfd_gp_ros.motion.timing.points import SHORTEST_STEP, point_times, times_at, whole_nanoseconds
 from lfd_gp_ros.motion.trajectory import Trajectory
@@ -31,6 +32,9 @@ _SHORTEST_FADE = 0.02  # s
 _PROBES = np.linspace(0.0, 1.0, 16)
 _MOST_VERIFIED = 6
 _HIGHEST_RATE = 50.0
+_UNIT_FADES = Trajectory(
+    KINDS[:3], np.arange(2.0), np.arange(2.0), *(np.array([own, 0 * own]) for own in np.eye(4, 3))
+)
 
 
 class Blend:
@@ -90,19 +94,15 @@ class Blend:
     def _blended(
         self, start: tuple[float, float, float], reading: Reading, times: Floats, fades: Floats
     ) -> State:
+        names, old = self._target.names, np.array(self._state)
         first = warped(self._target, (np.array(start[0]), np.array(start[1]), np.array(start[2])))
-        gaps = np.array(self._state) - np.array(first)
-        # Three quintics of unit length, which start with a unit position, slope and curvature.
-        unit = np.array([np.eye(3), np.zeros((3, 3))]).transpose(1, 0, 2)
-        shapes = Trajectory(("p", "v", "a"), np.arange(2.0), np.arange(2.0), *unit, unit[0])
-        scales = np.asarray(fades)[..., None]
-        fading = sample(shapes, times / fades)
-        return State(
-            *(
-                own + (fading[order] * scales ** (np.arange(3.0) - order)) @ gaps
-                for order, own in enumerate(warped(self._target, reading))
-            )
-        )
+        weights = _fading(times, fades)
+        blended = State(*(np.array(warped(self._target, reading)) + weights @ (old - first)))
+        if not quaternion_columns(names):
+            return blended
+        # Between its points the old quaternion was not quite of unit length. That fades out too.
+        unit = with_unit_quaternions(names, State(*old.copy()))
+        return State(*(np.array(with_unit_quaternions(names, blended)) + weights @ (old - unit)))
 
     def _verified(
         self, warp: Warps, fade: Floats, bounds: Bounds, rate: float
@@ -145,6 +145,13 @@ def phase_rates(trajectory: Trajectory, time: float) -> tuple[float, float]:
         return 0.0, 0.0
     coefficients = np.linalg.solve(np.vander(since, increasing=True), trajectory.phases[near])
     return max(float(coefficients[1]), 0.0), 2 * float(coefficients[2])
+
+
+def _fading(times: Floats, fades: Floats) -> Floats:
+    """(3, ..., 3): each derivative of offsets that start with a unit of each, and fade to none."""
+    lengths = np.asarray(fades)[..., None]
+    shapes = sample(_UNIT_FADES, times / fades)
+    return np.array([shapes[order] * lengths ** (np.arange(3.0) - order) for order in range(3)])
 
 
 def _easing(

@@ -4,17 +4,20 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.limits import Bounds, Limits
+from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.timing.points import point_times, whole_nanoseconds
 from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.motion.transitions.pieces import joined, until
 from lfd_gp_ros.motion.transitions.warping import Warps, played, promising, verified, warped
 
-_LENGTHS = 0.05 * 1.15 ** np.arange(50)  # s, of the braking
+_LENGTHS = 0.05 * 1.15 ** np.arange(80)  # s, of the braking
 _RAMPS = np.array([0.1, 0.25, 0.48])  # the share of it in which braking builds up, and eases off
 _DELAYS = np.append(0.0, 0.02 * 1.6 ** np.arange(26))  # s
-_BATCH = 36
+_BATCH = 24
 _PROBES = np.concatenate([np.arange(4) / 4, 1 + np.arange(12) / 12, 2 + np.arange(5) / 4])
+_RETRY = 1.1  # times the length of a braking that failed between the probes
 _FEWEST_STEPS = 10
+_HIGHEST_RATE = 200.0  # points per s; more only take longer to check
 
 
 def stopped(trajectory: Trajectory, time: float, limits: Limits) -> Trajectory:
@@ -27,14 +30,14 @@ def stopped(trajectory: Trajectory, time: float, limits: Limits) -> Trajectory:
     if not head.velocities[-1].any() and not head.accelerations[-1].any():
         return head
     bounds, best, now = limits.bounds(trajectory.names), trajectory, head.duration
+    latest = np.inf
     for delay in _DELAYS:
-        if now + delay + _LENGTHS[0] >= best.duration:
+        if delay > latest or now + delay + _LENGTHS[0] >= best.duration:
             break
         head = until(trajectory, now + delay)
         if braking := _braking(trajectory, head.duration, best.duration - head.duration, bounds):
             best = joined(head, braking)
-            if braking.duration < 3 * _LENGTHS[0]:
-                break
+            latest = (best.duration - now) / 2  # waiting any longer gains little
     return best
 
 
@@ -42,21 +45,25 @@ def _braking(
     trajectory: Trajectory, time: float, longest: float, bounds: Bounds
 ) -> Trajectory | None:
     """The shortest braking from `time` that keeps the limits."""
-    lengths, shares = (
-        each.ravel() for each in np.meshgrid(_LENGTHS[longest > _LENGTHS], _RAMPS, indexing="ij")
-    )
+    shortest = (np.abs(sample(trajectory, time).velocities) / bounds.rates[1]).max()
+    possible = _LENGTHS[(shortest <= _LENGTHS) & (longest > _LENGTHS)]
+    lengths, shares = np.repeat(possible, len(_RAMPS)), np.tile(_RAMPS, len(possible))
     ramps = lengths * shares
     knots = whole_nanoseconds(np.stack([0 * ramps, ramps, lengths - ramps, lengths], axis=1))
     knots[:, 3] = knots[:, 1] + knots[:, 2]
     jumps = np.array([-1.0, 1.0, 1.0, -1.0]) / (knots[:, 1:2] * knots[:, 2:3])
     every = Warps((time, 1.0, 0.0), knots, jumps)
     between = np.array([np.interp(_PROBES, np.arange(4), unit) for unit in np.eye(4)])
+    worth_trying = 0.0
     for first in range(0, len(lengths), _BATCH):
         warps = every.chosen(np.arange(first, min(first + _BATCH, len(lengths))))
         probes = warps.knots @ between
         for row in np.flatnonzero(promising(probes, warped(trajectory, warps(probes)), bounds)):
+            if lengths[first + row] < worth_trying:
+                continue
             if braking := _braked(trajectory, warps.chosen([row]), bounds):
                 return braking
+            worth_trying = lengths[first + row] * _RETRY
     return None
 
 
@@ -67,5 +74,6 @@ def _braked(trajectory: Trajectory, warp: Warps, bounds: Bounds) -> Trajectory |
         return played(trajectory, times, shown, warped(trajectory, (shown, rates, changes)))
 
     length = warp.knots[0, -1]
-    rate = max((len(trajectory.times) - 1) / np.ptp(trajectory.times), _FEWEST_STEPS / length)
+    rate = min((len(trajectory.times) - 1) / np.ptp(trajectory.times), _HIGHEST_RATE)
+    rate = max(rate, _FEWEST_STEPS / length)
     return verified(build, point_times(length, rate, warp.knots[0, 1:3]), bounds)

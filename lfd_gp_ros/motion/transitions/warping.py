@@ -9,7 +9,7 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.checking import POSITION_SLACK, overshoots
 from lfd_gp_ros.motion.limits import Bounds
-from lfd_gp_ros.motion.sampling import State, retimed, sample, with_unit_quaternions
+from lfd_gp_ros.motion.sampling import State, retimed, sample
 from lfd_gp_ros.motion.timing.clocks import Reading
 from lfd_gp_ros.motion.timing.points import halved
 from lfd_gp_ros.motion.trajectory import Trajectory
@@ -56,7 +56,7 @@ def played(trajectory: Trajectory, times: Floats, shown: Floats, state: State) -
         times=times,
         phases=np.maximum.accumulate(np.interp(shown, trajectory.times, trajectory.phases)),
         std=std_at(trajectory, shown),
-        **with_unit_quaternions(trajectory.names, state)._asdict(),
+        **state._asdict(),
     )
 
 

@@ -1,0 +1,53 @@
+"""Pacing a path by the distance along it, and not by its phase.
+
+A teacher's hesitations are curvature by phase, even on a straight line, and `paced` slows down for
+curvature. By distance they are gone, which is what the shortest duration needs.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.interpolate import BSpline, make_interp_spline
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.timing.clocks import Clock, Reading
+from lfd_gp_ros.motion.timing.pacing import paced
+
+# Of the mean speed: how fast distance grows where the path stops or turns back.
+_CREEPS = (0.5, 0.12)
+_SITES_PER_PIECE = 3
+
+
+@dataclass(frozen=True)
+class _DistanceClock:
+    distance: Clock
+    phase: BSpline  # by distance
+
+    @property
+    def duration(self) -> float:
+        return self.distance.duration
+
+    def __call__(self, times: Floats) -> Reading:
+        gone, speed, change = self.distance(times)
+        slope = self.phase(gone, 1)
+        return self.phase(gone), slope * speed, self.phase(gone, 2) * speed**2 + slope * change
+
+    def stretched(self, factor: float) -> "_DistanceClock":
+        return replace(self, distance=self.distance.stretched(factor))
+
+
+def paced_by_distance(path: Path, rates: Floats) -> Iterator[Clock]:
+    """Quick clocks for (3, D) limits. There is none if the path stops too abruptly."""
+    phases = np.linspace(0, 1, max(_SITES_PER_PIECE * len(path.spline.c), 200))
+    probes = np.linspace(0, 1, 8 * len(phases))
+    speeds = np.linalg.norm(path.spline(phases, 1) / rates[1], axis=1)
+    for creep in _CREEPS if speeds.any() else ():
+        growth = np.hypot(speeds, creep * speeds.mean())
+        distances = np.concatenate([[0.0], np.cumsum(growth[1:] + growth[:-1])])
+        distances /= distances[-1]
+        phase = make_interp_spline(distances, phases, 5)
+        if (phase(np.interp(probes, phases, distances), 1) > 0).all():
+            along = make_interp_spline(distances, path.spline(phases) - path.spline(0.0), 5)
+            yield _DistanceClock(paced(replace(path, spline=along), rates, None), phase)
