@@ -7,9 +7,9 @@ from itertools import count
 from pathlib import Path
 
 from lfd_gp_ros.capacity import (
-    MAX_MAGNITUDE,
     MAX_CONDITIONS,
     MAX_DEMONSTRATIONS,
+    MAX_MAGNITUDE,
     MAX_NAME_LENGTH,
     check_size,
 )

@@ -21,14 +21,14 @@ class Course:
     Attributes:
         due: when to fit, on the steady clock; None if there is no need.
         cold: whether the next fit must not start from the last.
-        running: identifies the fit under way, whose result is dropped if this is cleared.
+        running: whether a fit is under way whose result is still wanted.
         failure: why the last fit failed.
     """
 
     shelf: Shelf
     due: float | None = None
     cold: bool = False
-    running: object = None
+    running: bool = False
     failure: str = ""
     duplicates: int = 0
     rejected: int = 0
@@ -48,7 +48,7 @@ class Course:
 
     def rest(self) -> None:
         """Drop any fit that is due or running."""
-        self.due, self.running, self.failure = None, None, ""
+        self.due, self.running, self.failure = None, False, ""
 
     @property
     def state(self) -> int:

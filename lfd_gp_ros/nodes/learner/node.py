@@ -63,7 +63,8 @@ class Learner(LfdNode):
         try:
             message = _deserialised(data)
             skill = message.skill or DEFAULT_SKILL
-            receipt.header = message.header
+            receipt.header.stamp = message.header.stamp
+            receipt.header.frame_id = message.header.frame_id[:_ECHOED]
             receipt.skill, receipt.id = skill[:_ECHOED], message.id[:_ECHOED]
             self._take(skill, message, receipt)
         except Exception as error:

@@ -20,6 +20,7 @@ from lfd_gp_ros.nodes.learner.settings import Settings
 from lfd_gp_ros.nodes.learner.worker import Outcome, WorkerProcess
 from lfd_gp_ros.skill import FitOptions
 
+_WORTH_INTERRUPTING = 2.0  # s that an unwanted fit may run; a new process costs about one
 _RETRY_AFTER = 5.0  # s at least, when a fit could not be saved
 _RETRY_RATIO = 10  # times as long as it took, if that is longer
 
@@ -37,7 +38,8 @@ class Refitting:
     ) -> None:
         self._log, self._store, self._settings = node.get_logger(), store, settings
         self._options, self._announce = asdict(options), announce
-        self._worker, self._busy = WorkerProcess(node, settings), False
+        self._worker = WorkerProcess(node, settings)
+        self._under_way: tuple[Course, float] | None = None  # and since when
         self.courses = {name: Course(shelf) for name, shelf in store.shelves.items()}
         for course in self.courses.values():
             self._resume(course)
@@ -54,7 +56,7 @@ class Refitting:
         if not course.shelf.set_removed(id, removed):
             return False
         if removed:  # nothing of it may linger, in a fit under way or in a warm start
-            course.running, course.cold = None, True
+            course.running, course.cold = False, True
         course.changed(self._settings)
         return True
 
@@ -78,8 +80,13 @@ class Refitting:
 
     def start_next(self) -> None:
         """Start the fit that has been due for longest, if the worker is free."""
+        if self._under_way:
+            course, since = self._under_way
+            if not course.running and monotonic() > since + _WORTH_INTERRUPTING:
+                self._worker.interrupt()
+            return
         due = [(c.due, name) for name, c in self.courses.items() if c.due and c.shelf.count]
-        if self._busy or not due or min(due)[0] > monotonic():
+        if not due or min(due)[0] > monotonic():
             return
         course = self.courses[min(due)[1]]
         shelf, current = course.shelf, course.shelf.fits.index.current
@@ -91,8 +98,8 @@ class Refitting:
             "options": self._options,
             "warm_start": warm and str(fit_path(shelf.folder, warm)),
         }
-        self._busy, course.due, course.running = True, None, job
-        self._worker.submit(job, partial(self._finish, course, job, self._inputs(course)))
+        self._under_way, course.due, course.running = (course, monotonic()), None, True
+        self._worker.submit(job, partial(self._finish, course, self._inputs(course)))
 
     def close(self) -> None:
         """Give up the fit under way. The next learner starts it again."""
@@ -112,10 +119,10 @@ class Refitting:
     def _inputs(self, course: Course) -> str:
         return course.shelf.fingerprint(json.dumps(self._options, sort_keys=True))
 
-    def _finish(self, course: Course, job: dict, inputs: str, outcome: Outcome) -> None:
-        self._busy = False
-        if course.running is job:
-            course.running = None
+    def _finish(self, course: Course, inputs: str, outcome: Outcome) -> None:
+        self._under_way = None
+        if course.running:
+            course.running = False
             if isinstance(outcome, LfdError):
                 self._failed(course, inputs, outcome)
             else:

@@ -39,13 +39,17 @@ class WorkerProcess:
         """Queue a job. `then` is called on the executor, with its result or its error."""
         self._jobs.put((job, then))
 
+    def interrupt(self) -> None:
+        """End the process at once, which fails the job in hand."""
+        if process := self._process:
+            process.kill()
+            process.wait()  # or the next job might be sent to it
+
     def close(self) -> None:
         """End the process at once. No more results come."""
         with self._closing:
             self._closed = True
-            if process := self._process:
-                process.kill()
-                process.wait()
+            self.interrupt()
 
     def _deliver(self) -> None:
         while not self._finished.empty():

@@ -1,5 +1,7 @@
 """What the learner's tests do again and again."""
 
+import os
+from contextlib import suppress
 from pathlib import Path
 
 from lfd_gp_ros import msg, srv
@@ -63,10 +65,11 @@ def worker_of(ros, learner):
     """The id of the process that a learner fits in, once it has begun a job."""
 
     def working():
-        for children in Path(f"/proc/{learner.process.pid}/task").glob("*/children"):
-            for child in children.read_text().split():
-                if Path(f"/proc/{child}/oom_score_adj").read_text().strip() == "1000":
-                    return int(child)
+        with suppress(OSError):  # one may end meanwhile
+            for children in Path(f"/proc/{learner.process.pid}/task").glob("*/children"):
+                for child in map(int, children.read_text().split()):
+                    if os.sched_getscheduler(child) == os.SCHED_BATCH and not has_ended(child):
+                        return child
         return None
 
     return ros.wait_for("the fitting process", working, PATIENCE)

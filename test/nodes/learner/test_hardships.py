@@ -1,5 +1,7 @@
 import os
 import signal
+import subprocess
+import sys
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
@@ -11,6 +13,7 @@ from lfd_gp_ros.msg import Code, Receipt, SkillStatus
 from lfd_gp_ros.nodes.conversion import demonstration_message
 from lfd_gp_ros.nodes.replay import wait_until_fitted
 from test.disks import fill, small_disk
+from test.nodes.learner import killer
 from test.nodes.learner.teaching import (
     PATIENCE,
     SLOW_FIT,
@@ -63,7 +66,7 @@ def test_a_burst_of_500_during_a_fit_is_stored_and_ctrl_c_ends_the_fit(ros, lear
     assert [each.id for each in stored_demonstrations(store, "s")] == [m.id for m in messages]
 
 
-def test_a_killed_worker_is_replaced_and_none_outlives_the_learner(ros, learner):
+def test_a_killed_or_unwanted_worker_is_replaced_and_none_outlives_the_learner(ros, learner):
     node = learner(settle_time=1.0, **SLOW_FIT)
     send(ros, strokes(8))
     os.kill(worker_of(ros, node), signal.SIGKILL)
@@ -72,8 +75,29 @@ def test_a_killed_worker_is_replaced_and_none_outlives_the_learner(ros, learner)
     assert "killed" in status.message
     assert call(ros, srv.EditSkill, "refit_skill", skill="s").success
     worker = worker_of(ros, node)
+    assert call(ros, srv.EditDemonstration, "remove_demonstration", skill="s", id="take0").success
+    ros.wait_for("the unwanted fit to be given up", lambda: has_ended(worker))
+    worker = worker_of(ros, node)
     node.process.kill()
     ros.wait_for("the worker to end", lambda: has_ended(worker))
+
+
+def test_50_kills_lose_nothing_that_was_reported_stored(ros, learner, store):
+    command = [sys.executable, "-m", killer.__name__, "--ros-args"]
+    command += ["-p", f"store:={store}", "-p", "settle_time:=60.0"]
+    lives = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+    assert [bool(line) for line in lives.splitlines()] == [True] * 50
+
+    learner()
+    status = wait_until_fitted(ros, "s", PATIENCE)
+    stored = {each.id: each for each in stored_demonstrations(store, "s")}
+    print(f"{len(lives.split())} reported stored, {len(stored)} found")
+    for id in lives.split():
+        sent = killer.recording(int(id.removeprefix("take")))
+        np.testing.assert_array_equal(stored[id].values, sent.values)
+    assert (status.state, status.fitted_demonstrations) == (SkillStatus.READY, len(stored))
+    assert not (store / "set_aside").exists()
+    assert not list(store.rglob(".unfinished*"))
 
 
 def test_a_full_disk_is_reported_and_got_over(ros, learner, tmp_path):

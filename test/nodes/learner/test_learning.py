@@ -15,7 +15,7 @@ from lfd_gp_ros.nodes.learner.settings import Settings
 from lfd_gp_ros.nodes.replay import replay, wait_until_fitted
 from lfd_gp_ros.skill import FitOptions, Skill
 from test.conftest import ROOT
-from test.nodes.learner.teaching import TASK, call, connected, send, status_when, teach
+from test.nodes.learner.teaching import PATIENCE, TASK, call, connected, send, status_when, teach
 from test.strokes import stroke, strokes
 
 CONFIG = ROOT / "config" / "learner.yaml"
@@ -161,6 +161,20 @@ def test_the_shipped_configuration_has_every_default(ros, start, store):
     assert listed == defaults(Settings) | {"fit": defaults(FitOptions)}
     start("learner", {"store": store}, ["--params-file", str(CONFIG)])
     assert not status_when(ros).skills
+
+
+def test_replay_outlasts_a_restart_of_the_learner(ros, learner, store):
+    node = learner()
+
+    def items():
+        yield from (("s", each) for each in strokes(4))
+        node.stop()
+        yield from (("s", each) for each in strokes(4, first=4))
+        learner()
+
+    receipts = replay(ros, items(), timeout=PATIENCE)
+    assert [each.id for each in receipts] == [each.id for each in strokes(8)]
+    assert len(stored_demonstrations(store, "s")) == 8
 
 
 def test_replay_says_when_there_is_no_learner(ros):
