@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from benchmarks.accuracy import _peers as peers
+from benchmarks.accuracy._coverage import coverage_row, covered
 from benchmarks.accuracy._recordings import recordings, relabelled
 from benchmarks.report import Row
 from lfd_gp_ros.arrays import Floats
@@ -25,6 +26,12 @@ def reach(variables: Floats, progress: Floats) -> Floats:
     """An arc to a goal that the first two variables place; any more are irrelevant."""
     goal = np.array([0.3, -0.15, 0.05]) + np.append(0.3 * variables[:2], 0.0)
     return np.outer(progress, goal) + np.outer(np.sin(np.pi * progress), [0.0, 0.0, 0.15])
+
+
+def skew(variables: Floats, progress: Floats) -> Floats:
+    """A reach in which every variable moves every output, so that none can be set aside."""
+    mixing = np.array([[0.2, -0.15, 0.1], [0.1, 0.2, -0.15]])
+    return reach(np.full(2, 0.5), progress) + np.outer(progress, (variables - 0.5) @ mixing)
 
 
 def swing(variables: Floats, progress: Floats) -> Floats:
@@ -83,10 +90,12 @@ def cases() -> Iterator[tuple[str, list[Split], float]]:
     for name, truth, conditions, variables, replicates, target in (
         ("linear", reach, 4, 2, 1, 1.05),
         ("linear", reach, 4, 2, 3, 1.05),
-        ("linear", reach, 6, 2, 1, 1.05),
         ("linear", reach, 6, 5, 1, 1.05),
         ("linear", reach, 8, 2, 1, 1.05),
         ("linear", reach, 8, 3, 3, 1.05),
+        ("linear, coupled", skew, 4, 2, 1, 1.05),
+        ("linear, coupled", skew, 6, 2, 3, 1.05),
+        ("linear, coupled", skew, 8, 2, 1, 1.05),
         ("nonlinear", swing, 20, 2, 1, 0.5),
         ("nonlinear", swing, 20, 2, 3, 0.5),
     ):
@@ -98,6 +107,8 @@ def cases() -> Iterator[tuple[str, list[Split], float]]:
 
 
 def rows() -> Iterator[Row]:
+    shares = [covered(Skill.fit(taught), each) for taught, (each,) in by_start_position()]
+    yield coverage_row("robotasks9 by start position, one held out", shares)
     for work, splits, target in cases():
         ours = np.mean([our_errors(*split) for split in splits])
         ridge = min(

@@ -5,125 +5,112 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from benchmarks.accuracy import _peers as peers
-from benchmarks.accuracy._recordings import NAMES, halves
+from benchmarks.accuracy._coverage import coverage_row, covered
+from benchmarks.accuracy._recordings import NAMES, recordings
 from benchmarks.report import Row
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Demonstration
-from lfd_gp_ros.motion.alignment.trimming import trim
 from lfd_gp_ros.skill import Skill, ViaPoint
 from lfd_gp_ros.skill.path_error import path_error
 
 _GMR_COMPONENTS = (6, 12, 20)
+_LOOSE_VARIANCES = (1e-2, 1e-1)  # a ProMP errs less with these, but misses its via-points
+_RATE = 500.0
 
-Predict = Callable[[int, Demonstration], Floats]  # from a label's index and what is held out
+Groups = Sequence[Sequence[Demonstration]]  # by label
 
 
-def error(name: str, predict: Predict) -> float:
-    """The path error to the held-out demonstrations, averaged by label and then over labels."""
+def error(held_out: Groups, predict: Callable[[int, Demonstration], Floats]) -> float:
+    """The path error of `predict(label, demonstration)`, averaged by label and then over labels."""
     by_label = [
-        np.mean([path_error(predict(label, each), each.values) for each in held_out])
-        for label, (_, held_out) in enumerate(halves(name))
+        np.mean([path_error(predict(label, each), each.values) for each in group])
+        for label, group in enumerate(held_out)
     ]
     return float(np.mean(by_label))
 
 
-def mean_error(name: str, means: Sequence[Floats]) -> float:
+def mean_error(held_out: Groups, means: Sequence[Floats]) -> float:
     """The error of one path for each label."""
-    return error(name, lambda label, _: means[label])
+    return error(held_out, lambda label, _: means[label])
 
 
-def ends_of(demonstration: Demonstration) -> list[ViaPoint]:
-    """Its first and last sample, as exact via-points."""
+def samples_of(demonstration: Demonstration, phases: Sequence[float]) -> list[ViaPoint]:
+    """Some of its own samples, as exact via-points."""
+    names, values = demonstration.names, demonstration.values
     return [
-        ViaPoint(phase, dict(zip(demonstration.names, demonstration.values[row], strict=True)))
-        for phase, row in ((0.0, 0), (1.0, -1))
+        ViaPoint(phase, dict(zip(names, values[round(phase * (len(values) - 1))], strict=True)))
+        for phase in phases
     ]
 
 
-def fitted(name: str) -> Skill:
-    """One skill for all labels, with every option at its default."""
-    return Skill.fit(each for taught, _ in halves(name) for each in taught)
-
-
-def our_errors(name: str, skill: Skill) -> tuple[float, float]:
-    """Without via-points, and given both ends."""
-    means = [skill.generate(taught[0].task, rate=500).positions for taught, _ in halves(name)]
-    return mean_error(name, means), error(
-        name, lambda _, each: skill.generate(each.task, via_points=ends_of(each), rate=500).positions
-    )
-
-
-def peer_errors(name: str, alignment: str) -> dict[str, float]:
+def peer_errors(taught: Groups, held_out: Groups, alignment: str) -> dict[str, float]:
     """Each peer's error with this alignment, at the best of its settings."""
-    paths = [peers.aligned(taught, alignment) for taught, _ in halves(name)]
+    paths = [peers.aligned(group, alignment) for group in taught]
     promps = [peers.StandardisedProMP(own) for own in paths]
     dmps = [peers.MeanDMP(own) for own in paths]
+
+    def conditioned(variance: float) -> float:
+        return error(held_out, lambda n, each: promps[n].between(*each.values[[0, -1]], variance))
+
     return {
-        "ProMP": mean_error(name, [promp.mean() for promp in promps]),
+        "ProMP": mean_error(held_out, [promp.mean() for promp in promps]),
         "GMR": min(
-            mean_error(name, [peers.gmr_mean(own, count) for own in paths])
+            mean_error(held_out, [peers.gmr_mean(own, count) for own in paths])
             for count in _GMR_COMPONENTS
         ),
-        "DMP": mean_error(name, [dmp.mean() for dmp in dmps]),
-        "ProMP, ends": min(
-            error(name, lambda n, each, v=variance: promps[n].between(*each.values[[0, -1]], v))
-            for variance in peers.VIA_VARIANCES
-        ),
-        "DMP, ends": error(name, lambda n, each: dmps[n].between(*each.values[[0, -1]])),
+        "DMP": mean_error(held_out, [dmp.mean() for dmp in dmps]),
+        "ProMP, ends": min(map(conditioned, peers.VIA_VARIANCES)),
+        "ProMP, loose ends": min(map(conditioned, _LOOSE_VARIANCES)),
+        "DMP, ends": error(held_out, lambda n, each: dmps[n].between(*each.values[[0, -1]])),
     }
 
 
-def coverage(name: str, skill: Skill) -> float:
-    """The share of held-out samples within 1.96 `std`, at equal shares of the motion's time."""
-    inside = []
-    for _, held_out in halves(name):
-        plan = skill.plan(held_out[0].task)
-        mean, std = plan.path.spline(peers.PHASES), plan.std(peers.PHASES)
-        for each in held_out:
-            motion = trim(each.times, each.values)
-            inside.append(abs(peers.at_even_times(motion.times, motion.values) - mean) <= 1.96 * std)
-    return float(np.mean(inside))
+def via_point_miss(skill: Skill, demonstration: Demonstration) -> float:
+    """The worst miss of three of its samples, as a share of its range."""
+    vias = samples_of(demonstration, (0.0, 0.4321, 0.8765))
+    motion = skill.generate(demonstration.task, via_points=vias)
+    reached = [motion.positions[np.abs(motion.phases - via.phase).argmin()] for via in vias]
+    misses = np.abs(np.array(reached) - [list(via.values.values()) for via in vias])
+    return float(np.max(misses / np.ptp(demonstration.values, axis=0)))
 
 
-def via_point_miss(name: str, skill: Skill) -> float:
-    """The worst miss of three held-out samples given as exact via-points, over the range."""
-    misses = []
-    for _, held_out in halves(name):
-        for each in held_out:
-            phases = np.array([0.0, 0.4321, 0.8765])
-            places = each.values[(phases * (len(each.times) - 1)).astype(int)]
-            vias = [
-                ViaPoint(phase, dict(zip(each.names, place, strict=True)))
-                for phase, place in zip(phases, places, strict=True)
-            ]
-            motion = skill.generate(each.task, via_points=vias)
-            reached = motion.positions[np.abs(motion.phases[:, None] - phases).argmin(axis=0)]
-            misses.append(np.max(np.abs(reached - places) / np.ptp(each.values, axis=0)))
-    return float(max(misses))
+def compared(work: str, taught: Groups, held_out: Groups) -> Iterator[Row]:
+    """The rows of one skill for all labels, with every option at its default."""
+    skill = Skill.fit(each for group in taught for each in group)
+    tried = [peer_errors(taught, held_out, alignment) for alignment in peers.ALIGNMENTS]
+    best = {peer: min(errors[peer] for errors in tried) for peer in tried[0]}
+
+    means = [skill.generate(group[0].task, rate=_RATE).positions for group in taught]
+    ours = mean_error(held_out, means)
+    ratio = ours / best["ProMP"]
+    yield Row(
+        f"{work}: path error",
+        f"{ratio:.3f} of ProMP's (ours {ours:.3g}, ProMP {best['ProMP']:.3g},"
+        f" GMR {best['GMR']:.3g}, DMP {best['DMP']:.3g})",
+        "≤ 1.05",
+        ratio <= 1.05,
+    )
+
+    def between_its_ends(_: int, each: Demonstration) -> Floats:
+        return skill.generate(each.task, via_points=samples_of(each, (0, 1)), rate=_RATE).positions
+
+    ours = error(held_out, between_its_ends)
+    ratio = ours / best["ProMP, ends"]
+    yield Row(
+        f"{work}: given both ends",
+        f"{ratio:.3f} of ProMP's (ours {ours:.3g}, ProMP {best['ProMP, ends']:.3g},"
+        f" ProMP with loose ends {best['ProMP, loose ends']:.3g}, DMP {best['DMP, ends']:.3g})",
+        "≤ 0.8",
+        ratio <= 0.8,
+    )
+    every = [each for group in held_out for each in group]
+    yield coverage_row(work, [covered(skill, each) for each in every])
+    miss = max(via_point_miss(skill, each) for each in every)
+    yield Row(f"{work}: worst miss of an exact via-point", f"{miss:.0e}", "≤ 1e-6", miss <= 1e-6)
 
 
 def rows() -> Iterator[Row]:
     for name in NAMES:
-        skill = fitted(name)
-        ours, ours_with_ends = our_errors(name, skill)
-        tried = [peer_errors(name, alignment) for alignment in peers.ALIGNMENTS]
-        best = {peer: min(errors[peer] for errors in tried) for peer in tried[0]}
-        ratio = ours / best["ProMP"]
-        yield Row(
-            f"{name}, held-out replicates: path error",
-            f"{ratio:.3f} of ProMP's (ours {ours:.4g}, ProMP {best['ProMP']:.4g},"
-            f" GMR {best['GMR']:.4g}, DMP {best['DMP']:.4g})",
-            "≤ 1.05",
-            ratio <= 1.05,
-        )
-        ratio = ours_with_ends / best["ProMP, ends"]
-        yield Row(
-            f"{name}, given both ends: path error",
-            f"{ratio:.3f} of ProMP's (ours {ours_with_ends:.4g}, ProMP {best['ProMP, ends']:.4g},"
-            f" DMP {best['DMP, ends']:.4g})",
-            "≤ 0.8",
-            ratio <= 0.8,
-        )
-        share, miss = coverage(name, skill), via_point_miss(name, skill)
-        yield Row(f"{name}, 95% band: coverage", f"{share:.1%}", "90% to 98%", 0.9 <= share <= 0.98)
-        yield Row(f"{name}, exact via-points: worst miss", f"{miss:.0e}", "≤ 1e-6", miss <= 1e-6)
+        odd, even = ([group[first::2] for group in recordings(name).values()] for first in (0, 1))
+        yield from compared(f"{name}, 2nd, 4th, … held out", odd, even)
+        yield from compared(f"{name}, 1st, 3rd, … held out", even, odd)

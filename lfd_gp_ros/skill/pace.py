@@ -11,7 +11,7 @@ from lfd_gp_ros.skill.splines import COARSE_SITES, rising
 from lfd_gp_ros.skill.teaching import Teaching, means_by
 
 _RIDGES = np.geomspace(1e-4, 1e4, 17)
-_SHORTEST = 0.25  # of the shortest taught duration
+_SHORTEST, _LONGEST = 0.25, 10.0  # of the shortest and of the longest taught duration
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,9 @@ class Pace:
     def at(self, offset: Floats, weights: Floats) -> tuple[float, BSpline]:
         """The duration and the warp, at a (V,) `offset` from the conditions' weighted mean."""
         timing = weights @ self.taught + offset @ self.trend
-        duration = max(timing[0], _SHORTEST * self.durations.min())
+        duration = min(
+            max(timing[0], _SHORTEST * self.durations.min()), _LONGEST * self.durations.max()
+        )
         return float(duration), rising(timing[1:])
 
 

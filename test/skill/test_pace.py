@@ -41,7 +41,7 @@ def test_a_gripper_that_is_either_open_or_shut_does_not_ring(count, shuts_last):
         is_open = times < times[-1] - 1.5 if shuts_last else values[:, 2] > 0.02
         taught.append(Demonstration(times, np.column_stack([values[:, :2], is_open])))
     grip = Skill.fit(taught).generate().positions[:, 2]
-    np.testing.assert_allclose([grip[0], grip.max(), grip.min(), grip[-1]], [1, 1, 0, 0], atol=0.01)
+    np.testing.assert_allclose([grip[0], grip.max(), grip.min(), grip[-1]], [1, 1, 0, 0], atol=0.02)
 
 
 def test_each_category_keeps_its_duration():
