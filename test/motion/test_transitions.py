@@ -148,3 +148,16 @@ def test_a_trajectory_without_its_past_is_changed_and_stopped_from_its_first_poi
     assert stopped(tail, 0.0, LIMITS).duration == pytest.approx(
         stopped(MOTION, 1.5, LIMITS).duration - 1.5
     )
+
+
+@pytest.mark.parametrize("rate", [3.0, 100.0])
+def test_a_pose_is_changed_and_stopped_with_its_quaternion_at_unit_length(rate):
+    def turning(by):
+        still = dict.fromkeys(("qy", "qz"), lambda s: 0)
+        return path_of(qx=lambda s: np.sin(by * s), qw=lambda s: np.cos(by * s), **still)
+
+    limits = alike(turning(1), 1.0, 3.0, 30.0)
+    motion = time_path(turning(1), limits=limits, rate=rate)
+    for other in splice(turning(1.5), 0.8, motion, limits=limits), stopped(motion, 0.8, limits):
+        assert not violations(other, limits)
+        assert off_the_circle(other) < 1e-3 / rate**2

@@ -46,7 +46,10 @@ class Follower:
             twist, jacobian = self._model.error(positions, self._model.target(stage))
             step = self._stride(positions, twist, jacobian, _APPROACH_DAMPING)
             positions = np.clip(positions + _shortened(step), self._lower, self._upper)
-        return self._settled(positions, self._model.target(pose), phase)[0]
+        try:
+            return self._settled(positions, self._model.target(pose), phase)[0]
+        except UnreachableError as error:
+            raise UnreachableError(f"{error}, coming from where the arm is") from None
 
     def follow(self, start: Floats, poses: Floats, phases: Floats) -> Iterator[Floats]:
         """The (J,) joint positions for each of (N, 7) poses, the first of them close to `start`."""

@@ -16,6 +16,7 @@ from lfd_gp_ros.motion.timing.clocks import Reading
 from lfd_gp_ros.motion.timing.points import SHORTEST_STEP, point_times, times_at, whole_nanoseconds
 from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.motion.transitions.warping import (
+    FEWEST_STEPS,
     Warps,
     inside,
     played,
@@ -104,36 +105,34 @@ class Blend:
         unit = with_unit_quaternions(names, State(*old.copy()))
         return State(*(np.array(with_unit_quaternions(names, blended)) + weights @ (old - unit)))
 
-    def _verified(
-        self, warp: Warps, fade: Floats, bounds: Bounds, rate: float
-    ) -> Trajectory | None:
-        def clock(times: Floats) -> Reading:
-            shown, rates, changes = warp(times)
-            return shown[0], rates[0], changes[0]
-
+    def _verified(self, warp: Warps, fade: float, bounds: Bounds, rate: float) -> Trajectory | None:
         def build(times: Floats) -> Trajectory:
-            reading = clock(times)
-            shown = reading[0].copy()
-            shown[-1] = max(shown[-1], target.duration)
-            state = self._blended(warp.start, (shown, *reading[1:]), times, fade)
+            shown, rates, changes = warp.first(times)
+            shown[-1] = max(shown[-1], self._target.duration)  # whatever the rounding
+            state = self._blended(warp.start, (shown, rates, changes), times, np.array(fade))
             for time, exact in zip(marked, self._marked, strict=True):
                 shown[np.abs(times - time) < 1e-8] = exact
-            return played(target, times, shown, state)
+            return played(self._target, times, shown, state)
 
-        target, over = self._target, max(warp.knots[0, -1], fade)
-        shift = over - clock(np.array([over]))[0][0]
-        marked = times_at(clock, max(over, target.duration + shift), self._marked)
-        clearance = np.where(np.isin(target.times, self._marked), SHORTEST_STEP, 0.3 / rate)
-        later = target.times[target.times + shift > over + clearance] + shift
-        if target.duration + shift < over:
-            over = max(times_at(clock, over, target.times[-1:])[0], fade)
+        times, marked = self._points(warp, fade, rate)
+        return verified(build, times, bounds)
+
+    def _points(self, warp: Warps, fade: float, rate: float) -> tuple[Floats, Floats]:
+        """The times of all the points, and of the marks. After the blend they are the target's."""
+        own, over = self._target.times, max(warp.knots[0, -1], fade)
+        delay = over - warp.first(np.array([over]))[0][0]
+        marked = times_at(warp.first, max(over, own[-1] + delay), self._marked)
+        clearance = np.where(np.isin(own, self._marked), SHORTEST_STEP, 0.3 / rate)
+        later = own[own + delay > over + clearance] + delay
+        if own[-1] + delay < over:  # the target comes to rest during the blend
+            over = max(times_at(warp.first, over, own[-1:])[0], fade)
         elif not later.size:
-            over = target.duration + shift
-        corners = np.unique([*warp.knots[0], fade])
+            over = own[-1] + delay
+        corners = np.unique([*warp.knots[0], fade])  # where jerk jumps
         corners = corners[np.abs(corners[:, None] - marked).min(axis=1, initial=1.0) > 1e-3]
         required = np.sort(np.concatenate([corners, marked]))
-        times = point_times(float(over), max(rate, 10 / over), required[required < over])
-        return verified(build, whole_nanoseconds(np.concatenate([times, later])), bounds)
+        times = point_times(over, max(rate, FEWEST_STEPS / over), required[required < over])
+        return whole_nanoseconds(np.concatenate([times, later])), marked
 
 
 def phase_rates(trajectory: Trajectory, time: float) -> tuple[float, float]:

@@ -8,7 +8,14 @@ from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.timing.points import point_times, whole_nanoseconds
 from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.motion.transitions.pieces import joined, until
-from lfd_gp_ros.motion.transitions.warping import Warps, played, promising, verified, warped
+from lfd_gp_ros.motion.transitions.warping import (
+    FEWEST_STEPS,
+    Warps,
+    played,
+    promising,
+    verified,
+    warped,
+)
 
 _LENGTHS = 0.05 * 1.15 ** np.arange(80)  # s, of the braking
 _RAMPS = np.array([0.1, 0.25, 0.48])  # the share of it in which braking builds up, and eases off
@@ -16,7 +23,6 @@ _DELAYS = np.append(0.0, 0.02 * 1.6 ** np.arange(26))  # s
 _BATCH = 24
 _PROBES = np.concatenate([np.arange(4) / 4, 1 + np.arange(12) / 12, 2 + np.arange(5) / 4])
 _RETRY = 1.1  # times the length of a braking that failed between the probes
-_FEWEST_STEPS = 10
 _HIGHEST_RATE = 200.0  # points per s; more only take longer to check
 
 
@@ -69,11 +75,11 @@ def _braking(
 
 def _braked(trajectory: Trajectory, warp: Warps, bounds: Bounds) -> Trajectory | None:
     def build(times: Floats) -> Trajectory:
-        shown, rates, changes = (each[0] for each in warp(times))
+        shown, rates, changes = warp.first(times)
         rates[-1] = changes[-1] = 0.0
         return played(trajectory, times, shown, warped(trajectory, (shown, rates, changes)))
 
     length = warp.knots[0, -1]
     rate = min((len(trajectory.times) - 1) / np.ptp(trajectory.times), _HIGHEST_RATE)
-    rate = max(rate, _FEWEST_STEPS / length)
+    rate = max(rate, FEWEST_STEPS / length)
     return verified(build, point_times(length, rate, warp.knots[0, 1:3]), bounds)

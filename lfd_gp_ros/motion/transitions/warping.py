@@ -15,6 +15,8 @@ from lfd_gp_ros.motion.timing.points import halved
 from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.motion.transitions.pieces import std_at
 
+FEWEST_STEPS = 10  # between the points of a transition, however low the rate
+
 
 class Warps(NamedTuple):
     """C ways to map time to a trajectory's time: cubic in pieces, and straight after the last.
@@ -38,6 +40,11 @@ class Warps(NamedTuple):
         rates = rate + change * curved + (jumps @ squares)[:, 0] / 2
         shown = time + curved * (rate + change * curved / 2) + (jumps @ (squares * since))[:, 0] / 6
         return shown + rates * (times - curved), rates, change + (jumps @ since)[:, 0]
+
+    def first(self, times: Floats) -> Reading:
+        """(N,) each, of the first warp alone."""
+        shown, rates, changes = self(times)
+        return shown[0], rates[0], changes[0]
 
     def chosen(self, rows: np.ndarray | list[int]) -> "Warps":
         """Only these."""
