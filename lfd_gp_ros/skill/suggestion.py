@@ -1,7 +1,7 @@
 """Which condition to demonstrate next: the one that most lowers the skill's uncertainty.
 
 Uncertainty is the posterior variance of the mean motion, averaged over where the skill will be
-used (Cohn, Ghahramani and Jordan's criterion). It does not depend on what the teacher then does.
+used. Its fall does not depend on what the teacher then does, so it is known beforehand.
 """
 
 from collections.abc import Sequence
