@@ -13,6 +13,7 @@ from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_examples
 from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.cli.summary import counted
 from lfd_gp_ros.errors import FitError, InputError, quoted
+from lfd_gp_ros.formats.example import Example
 
 EXAMPLES = [
     "lfd-gp replay writing_bag",
@@ -30,13 +31,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     examples = read_input_examples(arguments)
     with connection("replay", arguments) as client:
-        from lfd_gp_ros.nodes.replay import replay, wait_until_fitted
+        from lfd_gp_ros.nodes.replay import send_messages, wait_until_fitted
 
         with progress("replaying") as report:
             done = count(1)
-            receipts = replay(
+            receipts = send_messages(
                 client,
-                [(each.skill, each.demonstration) for each in examples],
+                map(_message, examples),
                 timeout=arguments.timeout,
                 report=lambda _: report(next(done), len(examples)),
             )
@@ -55,6 +56,15 @@ def run(arguments: Namespace) -> None:
             f"the learner rejected {len(rejected)} of {len(receipts)}, first"
             f" {quoted(rejected[0].id)}: {rejected[0].message}"
         )
+
+
+def _message(example: Example) -> Any:
+    from lfd_gp_ros.nodes.conversion import demonstration_message
+
+    message = demonstration_message(example.skill, example.demonstration)
+    for variable, fields in zip(message.task, example.task_fields(), strict=True):
+        variable.name, variable.value, variable.kind = fields
+    return message
 
 
 def _report(receipts: list[Any]) -> list[str]:

@@ -92,7 +92,8 @@ def _listed(manifest: Path, entries: Sequence[Entry], in_manifest: bool) -> Iter
     if in_manifest:
         raise FormatError(f"{manifest}: a manifest lists recordings, and no other manifest")
     for entry in entries:
-        takes = list(find_takes(entry.paths, entry.options, in_manifest=True))
+        found = find_takes(entry.paths, entry.options, in_manifest=True)
+        takes = [take.selected(entry.options.outputs) for take in found]
         if entry.span != (0, inf):
             takes = [take.between(*entry.span) for take in takes]
             takes = [replace(take, id=f"{take.id}@{entry.span[0]:g}") for take in takes]

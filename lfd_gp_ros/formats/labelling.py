@@ -26,7 +26,14 @@ def settled_tasks(takes: Sequence[Take], options: ReadOptions) -> list[tuple[Tas
                 labels[own] = text
                 if name in take.kinds:
                     kinds.setdefault(own, take.kinds[name])
-        every.append(labels | given)
+        every.append(labels)
+    for name in given:
+        if len({labels.get(name) for labels in every} - {None}) > 1:
+            cause = (
+                f"the recordings differ in {quoted(name)}, but all were given {quoted(given[name])}"
+            )
+            warnings.warn(cause, stacklevel=2)
+    every = [labels | given for labels in every]
     names = list(dict.fromkeys(name for labels in every for name in labels))
     _check_complete(takes, every, names, options)
     found = {name: _kind(name, kinds.get(name), takes, every, options) for name in names}

@@ -131,6 +131,7 @@ def _entry(
     with located(where):
         options = replace(
             options,
+            kinds={**kinds, **options.kinds},
             topics=options.topics or _names(settings, "topic"),
             outputs=options.outputs or _names(settings, "outputs"),
             split_at_pauses=options.split_at_pauses or _seconds(settings, "split_at_pauses", 0.0),

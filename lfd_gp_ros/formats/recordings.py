@@ -145,12 +145,8 @@ def _same_outputs(takes: list[Take], options: ReadOptions) -> list[Take]:
     """Only the wanted outputs, spelt as they are asked for, or else as the first take has them."""
     spelt = {folded(name): name for name in (*takes[0].names, *options.outputs)}
     result = []
-    for take in takes:
-        own = [spelling(name, take.names) for name in options.outputs]
-        if None in own:
-            cause = unknown_name("output", options.outputs[own.index(None)], take.names)
-            raise UnknownOutputError(f"{take.where}: {cause}")
-        kept = [n for n in filter(None, own or take.names) if not spelling(n, options.ignore)]
+    for take in (take.selected(options.outputs) for take in takes):
+        kept = [name for name in take.names if not spelling(name, options.ignore)]
         if not kept:
             raise InputError(f"{take.where}: every output is ignored")
         names = tuple(spelt.get(folded(name), name) for name in kept)

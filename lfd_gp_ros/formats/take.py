@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.errors import InputError
+from lfd_gp_ros.errors import InputError, UnknownOutputError, unknown_name
+from lfd_gp_ros.formats.read_options import spelling
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.skill.task import Kind, kind_of
 
@@ -59,6 +60,15 @@ class Take:
             return self
         columns = [self.names.index(name) for name in names]
         return replace(self, values=self.values.take(columns, axis=1), names=tuple(names))
+
+    def selected(self, outputs: Sequence[str]) -> "Take":
+        """With the outputs that a user asks for, in any spelling; with all if there are none."""
+        for name in outputs:
+            if spelling(name, self.names) is None:
+                raise UnknownOutputError(
+                    f"{self.where}: {unknown_name('output', name, self.names)}"
+                )
+        return self.only([spelling(name, self.names) or name for name in outputs] or self.names)
 
     def between(self, start: float, end: float) -> "Take":
         """The samples from `start` to `end`, in s after the first."""

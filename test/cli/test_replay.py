@@ -2,6 +2,7 @@ import pytest
 
 from lfd_gp_ros.cli.main import main
 from lfd_gp_ros.formats import write_demonstrations
+from lfd_gp_ros.formats.bags.storage import read_storage
 from lfd_gp_ros.formats.store import stored_demonstrations
 from test.formats.recorded import assert_same
 from test.strokes import strokes
@@ -26,6 +27,31 @@ def test_it_waits_for_the_learner_and_stores_nothing_twice(start, tmp_path, caps
     assert_same(stored_demonstrations("store", "wiping"), strokes(6))
     assert main(["replay", "bag", "--outputs", "a", "--namespace", "left"]) == 2
     assert "rejected 4 of 4" in capsys.readouterr().err
+
+
+def test_a_kind_that_a_table_leaves_open_is_the_learners_to_decide(ros, start, tmp_path):
+    from lfd_gp_ros import msg
+    from lfd_gp_ros.nodes.qos import LOSSLESS
+
+    start("learner", {"store": tmp_path / "store", "task_variables": ["size:categorical"]})
+    assert main(["replay", "a.csv", "--skill", "replayed"]) == 0
+    assert stored_demonstrations("store", "replayed")[0].task == {"shape": "arc", "size": "2"}
+    # `ros2 bag play` publishes a bag's bytes as they are.
+    assert main(["export", "a.csv", "--skill", "played", "-o", "exported"]) == 0
+    (topic,) = read_storage(tmp_path / "exported/exported.db3", lambda *_: True).topics.values()
+    player = ros.node.create_publisher(msg.Demonstration, topic.name, 10)
+    receipts = ros.listen(msg.Receipt, "receipts", LOSSLESS)
+
+    for number, (_, data) in enumerate(topic.records):
+
+        def is_stored(data=data, id=f"take{number}"):
+            player.publish(data)  # again, should discovery not yet be mutual
+            return id in [receipt.id for receipt in receipts]
+
+        ros.wait_for("a receipt", is_stored)
+    assert_same(
+        stored_demonstrations("store", "played"), stored_demonstrations("store", "replayed")
+    )
 
 
 @pytest.mark.parametrize(

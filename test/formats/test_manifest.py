@@ -77,3 +77,10 @@ def test_a_mistake_is_refused_with_its_line(folder, old, new, message):
     (folder / "a.yaml").write_text(YAML.replace(old, new))
     with pytest.raises(InputError, match=re.escape(message)):
         read(folder / "a.yaml")
+
+
+def test_a_manifest_also_settles_a_tables_columns(tmp_path):
+    (tmp_path / "a.csv").write_text("t,a,b,size\n0,0,0,4\n1,1,1,4\n")
+    (tmp_path / "a.yaml").write_text("kinds: {size: integer}\noutputs: b\ndemonstrations: [a.csv]")
+    (found,), warned = read(tmp_path / "a.yaml")
+    assert (found.names, repr(found.task), warned) == (("b",), "{'size': 4}", "")

@@ -130,3 +130,10 @@ def test_the_real_tables():
     tasks, also_warned = read(real_recording("robotasks9.csv"))
     assert (len(tasks), tasks[0].names, list(tasks[0].task)) == (81, POSE_NAMES, ["task"])
     assert not warned + also_warned
+
+
+def test_a_given_value_that_replaces_several_is_told(tmp_path):
+    write_demonstrations(tmp_path / "a.csv", strokes(2))
+    found, warned = read(tmp_path / "a.csv", task={"size": 3})
+    assert [each.task["size"] for each in found] == [3, 3]
+    assert "differ in 'size'" in warned

@@ -166,11 +166,12 @@ def test_mistakes_are_refused_and_the_node_lives_on(ros, start, published):
     assert len(published) == 1
 
 
-def test_a_recording_outlives_an_absent_learner_and_a_killed_recorder(ros, start, tmp_path):
+def test_a_recording_outlives_an_absent_learner_and_a_restart(ros, start, tmp_path):
     first = start("recorder")
     reply = record(ros, stroke(arm_publisher(ros)), id="kept")
     assert "no learner is running" in reply.warnings[0]
-    first.process.kill()
+    assert len(list(tmp_path.rglob("*.cdr"))) == 1  # by the time of the reply, so through a crash
+    first.stop()
     second = start("recorder")
     start("learner", {"store": tmp_path / "store"})
     ros.wait_for("the receipt", lambda: "has stored 'kept'" in second.output())

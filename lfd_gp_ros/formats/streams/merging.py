@@ -61,7 +61,7 @@ def merge(stream: Stream, outputs: Sequence[str] = ()) -> tuple[Take, list[str]]
     if once := [name for name, (own, _) in series.items() if len(own) == 1]:
         notes.append(f"heard only once, and taken to stand still: {listed(once)}")
     values = np.column_stack([_resampled(times, *each) for each in series.values()])
-    frames = sorted(stream.frames - {""})
+    frames = sorted({frame.lstrip("/") for frame in stream.frames} - {""})  # as tf2 spells them
     if len(frames) > 1:
         raise InputError(f"the poses must share one frame, but are in {listed(frames)}")
     take = Take("", times - times[0], values, tuple(series), frame="".join(frames), raw=True)

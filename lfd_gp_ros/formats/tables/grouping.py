@@ -80,15 +80,20 @@ def are_separate(parts: Sequence[Floats]) -> bool:
     return True
 
 
+def warn_of_a_leap(table: Table, rows: Integers, times: Floats) -> None:
+    """A long gap in one demonstration's times may be the start of another."""
+    steps = np.diff(times)
+    if steps.size and steps.min() > 0 and steps.max() > max(_GAP, _GAP_STEPS * np.median(steps)):
+        warnings.warn(
+            f"{table.where(rows[steps.argmax() + 1])}: the time leaps by {steps.max():.3g} s; if a"
+            " new demonstration starts here, add a demo column, or give --split-at-pauses",
+            stacklevel=2,
+        )
+
+
 def in_order(table: Table, rows: Integers, times: Floats, values: Floats) -> tuple[Floats, Floats]:
     """One demonstration's samples with strictly rising times."""
-    if ((steps := np.diff(times)) > 0).all():
-        if steps.size and steps.max() > max(_GAP, _GAP_STEPS * np.median(steps)):
-            warnings.warn(
-                f"{table.where(rows[steps.argmax() + 1])}: the time leaps by {steps.max():.3g} s;"
-                " if a new demonstration starts here, add a demo column, or give --split-at-pauses",
-                stacklevel=2,
-            )
+    if (np.diff(times) > 0).all():
         return times, values
     if (again := restarts(times)).size:
         raise FormatError(

@@ -10,7 +10,14 @@ from lfd_gp_ros.errors import FormatError, listed, quoted
 from lfd_gp_ros.formats.read_options import ReadOptions, spelling
 from lfd_gp_ros.formats.tables.cells import is_missing, label_text, plain_number
 from lfd_gp_ros.formats.tables.columns import Columns
-from lfd_gp_ros.formats.tables.grouping import Labels, are_separate, grouped, in_order, restarts
+from lfd_gp_ros.formats.tables.grouping import (
+    Labels,
+    are_separate,
+    grouped,
+    in_order,
+    restarts,
+    warn_of_a_leap,
+)
 from lfd_gp_ros.formats.tables.headings import (
     Heading,
     label_name,
@@ -68,7 +75,10 @@ class _Reader:
         }
         takes = []
         for rows in self._groups:
-            times, own = in_order(table, rows, self._seconds(rows), values[rows])
+            times = self._seconds(rows)
+            if not self._options.split_at_pauses:
+                warn_of_a_leap(table, rows, times)
+            times, own = in_order(table, rows, times, values[rows])
             take = Take(
                 table.where(rows[0]),
                 times,

@@ -16,6 +16,7 @@ _EPOCH = (1e9, 4.2e9)  # s: the years 2001 to 2103
 _SLOWEST_STEP = 5.0  # s between samples, from which on the unit is in doubt
 _NANOSECOND_STEP = 1e5  # from which on no other unit makes sense
 _EXACT_BELOW = 1e6  # a float holds a larger time less finely than a nanosecond
+_PLAIN = re.compile(r"[0-9.\0]*")
 _CLOCK = re.compile(
     r"(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[T /_-])?(?:(\d{1,4}):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
     r" ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?"
@@ -54,10 +55,15 @@ def _check_finite(table: Table, column: int, ticks: Floats) -> None:
 
 def _exact(table: Table, column: int) -> np.ndarray:
     _check_finite(table, column, table.numbers(column))
+    cells = table.cells(column)
+    if table.mark != "." or not _PLAIN.fullmatch(table.columns[column]):
+        cells = [plain_number(cell, table.mark) for cell in cells]
+    ticks = np.empty(len(cells), dtype=object)
     try:
-        return np.array([Decimal(plain_number(cell, table.mark)) for cell in table.cells(column)])
+        ticks[:] = list(map(Decimal, cells))
     except ArithmeticError:  # true and false pass for numbers elsewhere
-        return np.array([Decimal(tick) for tick in table.numbers(column)])
+        ticks[:] = list(map(Decimal, table.numbers(column)))
+    return ticks
 
 
 def _clock_times(table: Table, column: int) -> np.ndarray:

@@ -39,6 +39,7 @@ class Remote:
 
     def stop(self, say: Callable[[str], None]) -> str:
         """Tell what becomes of the recording. Returns its id."""
+        self._receipts.clear()
         reply = self._call(StopRecording, "stop_recording", StopRecording.Request())
         say(reply.message)
         for warning in reply.warnings:
@@ -53,7 +54,7 @@ class Remote:
                 return reply.id
             if receipt.outcome == msg.Receipt.REJECTED:
                 raise InputError(f"the learner rejected it: {receipt.message}")
-            say("stored by the learner")
+            say(receipt.message or "stored by the learner")
         return reply.id
 
     def discard(self) -> str:
@@ -73,7 +74,9 @@ class Remote:
         return bool(node.count_publishers(node.resolve_topic_name("receipts")))
 
     def _receipt(self, id: str) -> Any:
-        return next((receipt for receipt in self._receipts if receipt.id == id), None)
+        """That of a duplicate has the id under which it was first stored."""
+        ours = (r for r in self._receipts if r.id == id or r.outcome == msg.Receipt.DUPLICATE)
+        return next(ours, None)
 
     def _call(self, service_type: Any, name: str, request: Any) -> Any:
         reply = self._client.call(service_type, name, request, self._timeout)

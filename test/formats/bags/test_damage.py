@@ -11,7 +11,7 @@ import pytest
 from lfd_gp_ros.errors import FormatError, LfdError, TooLargeError
 from lfd_gp_ros.formats.bags import storage as bag_storage
 from lfd_gp_ros.formats.bags import unpacking
-from test.formats.recorded import EPOCH, header, joint_states, motion, read, write_bag
+from test.formats.recorded import EPOCH, STEP, header, joint_states, motion, read, write_bag
 
 VALUES = motion(4000)
 FORMS = [
@@ -42,6 +42,18 @@ def test_a_truncated_bag_gives_its_start_with_a_warning(tmp_path, storage, compr
     file.write_bytes(data[:40])
     with pytest.raises(FormatError, match=file.name):
         read(file)
+
+
+def test_rows_are_found_though_the_pages_that_lead_to_them_are_cut_off(tmp_path):
+    values, names = motion(1500), ("a" * 900, "b" * 900)
+    file = write_bag(tmp_path / "bag", joint_states(values, names))
+    file.write_bytes(file.read_bytes()[:500_000])
+    with pytest.warns(UserWarning, match="truncated"):
+        (topic,) = bag_storage.read_storage(file, lambda *_: True).topics.values()
+    assert topic.count > 200
+    assert [time for time, _ in topic.records] == [
+        EPOCH + 500 + n * STEP for n in range(topic.count)
+    ]
 
 
 @pytest.mark.parametrize("storage", ["mcap", "ros1"])
