@@ -8,11 +8,12 @@ from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.gp.axes import task_axes, time_axis, varies
 from lfd_gp_ros.gp.generalising import generalised
 from lfd_gp_ros.gp.likelihood import Design, Likelihood, Output
-from lfd_gp_ros.gp.noise import Noise, NoiseKernel, estimate_noise
+from lfd_gp_ros.gp.noise import Noise, NoiseEstimator
 from lfd_gp_ros.gp.observations import Observations
 from lfd_gp_ros.gp.options import ModelOptions
 from lfd_gp_ros.gp.search import search
 from lfd_gp_ros.gp.solvers.choice import SOLVERS, choose_solver, grid_obstacle
+from lfd_gp_ros.gp.threads import single_threaded
 
 # A dozen hyperparameters need no more data than this. The posterior uses all of it.
 _MOST_SEARCHED_CONDITIONS = 128
@@ -77,14 +78,14 @@ class Training:
         design = replace(
             self.design, conditions=self.design.conditions[rows], counts=self.design.counts[rows]
         )
-        similarity = NoiseKernel(design.axes, design.conditions)(design.conditions)
+        estimate = NoiseEstimator(design)
         silence = Noise(np.zeros(len(design.phases)), np.zeros((len(rows), 1)))
-        fits = [
-            _learn_output(design, similarity, means[rows], squares[rows])
-            if scale
-            else ({}, silence)
-            for means, squares, scale in zip(self.means, self.squares, self.scales, strict=True)
-        ]
+        outputs = zip(self.means[:, rows], self.squares[:, rows], self.scales, strict=True)
+        with single_threaded():  # however many the conditions, these matrices are small
+            fits = [
+                _learn_output(design, estimate, means, squares) if scale else ({}, silence)
+                for means, squares, scale in outputs
+            ]
         learnt = Learnt([fit[0] for fit in fits], [fit[1] for fit in fits], design.conditions)
         return learnt if len(rows) == len(self.design.counts) else self.carry_over(learnt)
 
@@ -93,10 +94,7 @@ class Training:
         design = self.design
         if not design.is_replicated:
             return learnt
-        similarity = NoiseKernel(design.axes, design.conditions)(design.conditions)
-        noises = [
-            estimate_noise(design, similarity, own, design.counts - 1) for own in self.squares
-        ]
+        noises = list(map(NoiseEstimator(design), self.squares))
         return Learnt(learnt.hyperparameters, noises, design.conditions)
 
     def _searched_rows(self) -> Integers:
@@ -119,10 +117,11 @@ def with_noise(means: Floats, squares: Floats, noise: Noise, similarity: Floats)
 
 
 def _learn_output(
-    design: Design, similarity: Floats, means: Floats, squares: Floats
+    design: Design, estimate: NoiseEstimator, means: Floats, squares: Floats
 ) -> tuple[dict[str, float], Noise]:
+    similarity = estimate.similarity
     if design.is_replicated:  # the scatter gives the noise at once, whatever the mean turns out as
-        noise = estimate_noise(design, similarity, squares, design.counts - 1)
+        noise = estimate(squares)
         values = search(design, with_noise(means, squares, noise, similarity), {})
         return generalised(design, means, squares, values), noise
     noise = Noise(np.full(len(design.phases), _FIRST_NOISE), np.zeros((len(means), 1)))
@@ -130,7 +129,7 @@ def _learn_output(
     values = search(design, output, {})
     for _ in range(0 if design.options.noise == "constant" else _NOISE_ROUNDS):
         residuals = _left_out_squares(Likelihood(design, output, values))
-        noise = estimate_noise(design, similarity, squares + residuals, design.counts)
+        noise = estimate(squares + residuals)
         output = with_noise(means, squares, noise, similarity)
         values = search(design, output, values | {"noise": 0.0})
     solver = Likelihood(design, output, values).solver

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_solve
 from scipy.special import digamma, zeta
 
 from lfd_gp_ros.arrays import Floats, Integers
@@ -17,6 +18,7 @@ from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, Design
 from lfd_gp_ros.gp.options import ModelOptions
 from lfd_gp_ros.gp.solvers.grid import GridSolver, diagonalised
 from lfd_gp_ros.gp.solvers.interface import Problem
+from lfd_gp_ros.gp.solvers.replicated import factorise
 
 _LENGTHS = (0.04, 0.12, 0.4)  # tried over phase, as shares of its range
 _AMPLITUDES = np.append(0.0, np.geomspace(0.01, 10, 31))  # tried over conditions
@@ -52,73 +54,82 @@ class NoiseKernel:
         return self._covariance.over_conditions(conditions, self.anchors)[0].value
 
 
-def estimate_noise(design: Design, similarity: Floats, squares: Floats, freedom: Integers) -> Noise:
-    """The most likely noise, from sums of `squares` (C, T) with degrees of `freedom` (C,).
+class NoiseEstimator:
+    """Finds each output's most likely noise. The design's conditions are the anchors.
 
-    The design's conditions are the anchors, and `similarity` (C, C) is between them.
+    Attributes:
+        similarity: (C, C), between them.
     """
-    kind, seen = design.options.noise, freedom > 0
-    weights = np.zeros((len(seen), 1))
-    squares, freedom = squares[seen], freedom[seen]
-    similarity = similarity[seen][:, seen]
-    pooled = squares.sum(axis=0) / freedom.sum() + NOISE_FLOOR
-    if kind == "constant":
-        return Noise(np.full_like(pooled, pooled.mean()), weights)
-    by_condition = kind != "time" and bool(design.axes) and len(freedom) > 1
-    variances = squares / freedom[:, None] + NOISE_FLOOR
-    if by_condition:
-        weights[seen, 0] = _condition_weights(similarity, variances / pooled, freedom)
-    factor = np.exp(similarity @ weights[seen])
-    over_time = _smoothed(design.phases, freedom @ (variances / factor), int(freedom.sum()))
-    if by_condition and kind == "full":
-        weights = np.repeat(weights, len(pooled), axis=1)
-        ratios = variances / (factor * over_time)
-        weights[seen] += _interaction_weights(design.phases, similarity, ratios, freedom)
-    return Noise(over_time, weights)
+
+    def __init__(self, design: Design) -> None:
+        self.similarity = NoiseKernel(design.axes, design.conditions)(design.conditions)
+        # Where replicates are too few, a leave-one-out residual adds a degree of freedom.
+        freedom = design.counts - 1 if design.is_replicated else design.counts
+        self._kind, self._seen = design.options.noise, freedom > 0
+        self._freedom = freedom[self._seen]
+        self._between = self.similarity[self._seen][:, self._seen]
+        self._by_condition = self._kind != "time" and bool(design.axes) and len(self._freedom) > 1
+        self._looks = self._freedom * min(len(design.phases), _INDEPENDENT_PHASES)
+        self._over_time = [_over_time(design.phases, length) for length in _LENGTHS]
+
+    def __call__(self, squares: Floats) -> Noise:
+        """From one output's sums of squares (C, T)."""
+        seen, freedom = self._seen, self._freedom
+        weights, squares = np.zeros((len(seen), 1)), squares[seen]
+        pooled = squares.sum(axis=0) / freedom.sum() + NOISE_FLOOR
+        if self._kind == "constant":
+            return Noise(np.full_like(pooled, pooled.mean()), weights)
+        variances = squares / freedom[:, None] + NOISE_FLOOR
+        if self._by_condition:
+            weights[seen, 0] = self._condition_weights(variances / pooled)
+        factor = np.exp(self._between @ weights[seen])
+        over_time = self._smoothed(freedom @ (variances / factor) / freedom.sum())
+        if self._by_condition and self._kind == "full":
+            weights = np.repeat(weights, len(pooled), axis=1)
+            weights[seen] += self._interaction_weights(variances / (factor * over_time))
+        return Noise(over_time, weights)
+
+    @cached_property
+    def _modes(self) -> tuple[Floats, Floats]:
+        """Sampling error depends on the counts alone, so all outputs share these."""
+        return diagonalised(self._between, log_variance(np.ones(1), self._looks)[1])
+
+    def _condition_weights(self, ratios: Floats) -> Floats:
+        logs, errors = log_variance(np.maximum(ratios.mean(axis=1), _QUIETEST), self._looks)
+        logs = logs - np.average(logs, weights=1 / errors)
+        # The likeliest amplitude, which sees a trend that no one condition could show.
+        values, vectors = self._modes
+        rotated, spreads = logs @ vectors, _AMPLITUDES[:, None] * values + 1
+        best = (rotated**2 / spreads + np.log(spreads)).sum(axis=1).argmin()
+        return vectors @ (_AMPLITUDES[best] * rotated / spreads[best])
+
+    def _smoothed(self, variances: Floats) -> Floats:
+        """(T,), by the GP on their logarithm whose length scale is the likeliest."""
+        logs, errors = log_variance(variances, np.full(len(variances), self._freedom.sum()))
+        centred = logs - logs.mean()
+        amplitude = _amplitude(centred, errors)
+        fits = []
+        for over_time in self._over_time:
+            factor, log_determinant = factorise(amplitude * over_time, errors)
+            weights = cho_solve((factor, True), centred, check_finite=False)
+            fits.append((centred @ weights + log_determinant, weights))
+        _, weights = min(fits, key=lambda fit: fit[0])
+        return np.exp(logs - errors * weights)
+
+    def _interaction_weights(self, ratios: Floats) -> Floats:
+        """What r(t)·g(c) leaves over. Its error depends on c alone, so the grid solver is exact."""
+        logs, errors = log_variance(np.maximum(ratios, _QUIETEST**2), self._freedom[:, None])
+        logs, errors = logs - logs.mean(), np.broadcast_to(errors, logs.shape)
+        over_time = _amplitude(logs, errors) * self._over_time[1]
+        once = np.ones(len(logs), dtype=np.intp)
+        solver = GridSolver(Problem([self._between], [over_time], errors, once, logs, 0 * logs))
+        return solver.weights @ over_time
 
 
 def log_variance(variance: Floats, freedom: Floats | Integers) -> tuple[Floats, Floats]:
     """An unbiased estimate of a log variance from a sample's, and the variance of that estimate."""
     half = freedom / 2
     return np.log(variance) - digamma(half) + np.log(half), zeta(2, half)  # ζ(2, x) = ψ′(x)
-
-
-def _condition_weights(similarity: Floats, ratios: Floats, freedom: Integers) -> Floats:
-    phases = min(ratios.shape[1], _INDEPENDENT_PHASES)
-    logs, errors = log_variance(np.maximum(ratios.mean(axis=1), _QUIETEST), freedom * phases)
-    logs = logs - np.average(logs, weights=1 / errors)
-    # The likeliest amplitude, which sees a trend that no one condition could show.
-    values, vectors = diagonalised(similarity, errors)
-    rotated, spreads = logs @ vectors, _AMPLITUDES[:, None] * values + 1
-    best = (rotated**2 / spreads + np.log(spreads)).sum(axis=1).argmin()
-    return _AMPLITUDES[best] * vectors @ (rotated / spreads[best])
-
-
-def _smoothed(phases: Floats, squares: Floats, freedom: int) -> Floats:
-    """(T,) variances, by the GP on their logarithm whose length scale is the likeliest."""
-    logs, errors = log_variance(squares / freedom, np.full(len(phases), freedom))
-    centred = logs - logs.mean()
-    amplitude = _amplitude(centred, errors)
-    fits = []
-    for length in _LENGTHS:
-        matrix = amplitude * _over_time(phases, length) + np.diag(errors)
-        factor = cho_factor(matrix, check_finite=False)
-        weights = cho_solve(factor, centred, check_finite=False)
-        fits.append((centred @ weights + 2 * np.log(np.diagonal(factor[0])).sum(), weights))
-    _, weights = min(fits, key=lambda fit: fit[0])
-    return np.exp(logs - errors * weights)
-
-
-def _interaction_weights(
-    phases: Floats, similarity: Floats, ratios: Floats, freedom: Integers
-) -> Floats:
-    """What r(t)·g(c) leaves over. Its own error depends on c alone, so the grid solver is exact."""
-    logs, errors = log_variance(np.maximum(ratios, _QUIETEST**2), freedom[:, None])
-    logs, errors = logs - logs.mean(), np.broadcast_to(errors, logs.shape)
-    over_time = _amplitude(logs, errors) * _over_time(phases, _LENGTHS[1])
-    once = np.ones(len(logs), dtype=np.intp)
-    solver = GridSolver(Problem([similarity], [over_time], errors, once, logs, 0 * logs))
-    return solver.weights @ over_time
 
 
 def _amplitude(centred: Floats, errors: Floats) -> float:
