@@ -20,6 +20,7 @@ from lfd_gp_ros.skill import ViaPoint
 REQUESTS = 1000
 CHANGES = ("via-point", "goal", "speed")
 FAULTS = ("limit violations", "discontinuities", "rejected messages", "missed via-points")
+_GOAL = 1 - 1e-4  # a skill takes a via-point at any later phase for the goal
 
 
 class Run:
@@ -128,7 +129,8 @@ class Run:
     def _judge_via_points(self, motion: Trajectory, via_points: list[ViaPoint]) -> None:
         played = Played(motion)
         for via in via_points:
-            when = np.interp(via.phase, motion.phases, motion.times)
+            phase = 1.0 if via.phase > _GOAL else via.phase
+            when = np.interp(phase, motion.phases, motion.times)
             reached = dict(zip(motion.names, played.at(np.array([when]))[0], strict=True))
             if (miss := max(abs(reached[n] - value) for n, value in via.values.items())) > 1e-6:
                 self.faults.append(("missed via-points", f"by {miss:.3g} at {via.phase}"))

@@ -54,7 +54,7 @@ def overshoots(trajectory: Trajectory, bounds: Bounds) -> Floats:
         left = np.arange(first, min(first + batch, count))
         step = (trajectory.times[left + 1] - trajectory.times[left])[:, None]
         segments = ends(trajectory, left, left + 1, step).reshape(6, -1)
-        for order in limited:
+        for order in limited.tolist():
             if order:
                 upper = bounds.upper[order] * (1 + _RATE_SLACK) * step**order
                 lower = -upper

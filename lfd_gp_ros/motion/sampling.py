@@ -65,7 +65,7 @@ def state_of(trajectory: Trajectory, points: ArrayLike) -> State:
     return State(*(array.take(np.asarray(points), axis=0) for array in arrays))
 
 
-def ends(trajectory: Trajectory, left: ArrayLike, right: ArrayLike, step: ArrayLike) -> Floats:
+def ends(trajectory: Trajectory, left: ArrayLike, right: ArrayLike, step: Floats) -> Floats:
     """(6, ..., D): the start, the gap, then both slopes and both curvatures by u, of segments."""
     first, last = state_of(trajectory, left), state_of(trajectory, right)
     squared = np.square(step)

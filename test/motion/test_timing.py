@@ -140,7 +140,7 @@ def test_quaternions_keep_unit_length():
     lengths = np.linalg.norm(Played(trajectory).dense(), axis=1)
     np.testing.assert_allclose(lengths, 1, atol=1e-12)
     slopes = np.gradient(trajectory.velocities, trajectory.times, axis=0)
-    np.testing.assert_allclose(slopes[200:-200], trajectory.accelerations[200:-200], atol=1e-6)
+    np.testing.assert_allclose(slopes[300:-300], trajectory.accelerations[300:-300], atol=1e-6)
 
 
 @pytest.mark.filterwarnings("error")

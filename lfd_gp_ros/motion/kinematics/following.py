@@ -114,7 +114,7 @@ class Follower:
         square.flat[:: len(square) + 1] += damping**2 + 1e-12
         if self._redundant:
             return np.linalg.solve(square, twist) @ weighted
-        return np.linalg.solve(square, twist @ jacobian)
+        return np.asarray(np.linalg.solve(square, twist @ jacobian), np.float64)
 
 
 def _shortened(step: Floats) -> Floats:

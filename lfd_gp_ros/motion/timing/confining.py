@@ -33,7 +33,7 @@ def confined(path: Path, bounds: Bounds) -> tuple[Path, tuple[str, ...]]:
     knots = np.unique(spline.t)
     phases = np.interp(np.arange(32 * len(knots) - 31) / 32, np.arange(len(knots)), knots)
     positions, coefficients, warnings = spline(phases), spline.c.copy(), []
-    for column in np.flatnonzero(outside.any(axis=0)):
+    for column in np.flatnonzero(outside.any(axis=0)).tolist():
         name, own, low, high = (
             path.names[column],
             positions[:, column],

@@ -17,7 +17,8 @@ from lfd_gp_ros.motion.timing.pacing import paced
 
 # Of the mean speed: how fast distance grows where the path stops or turns back.
 _CREEPS = (0.5, 0.12)
-_SITES_PER_PIECE = 3
+_SITES_PER_PIECE = (3, 10)  # the first with which the phase rises all along
+_FEWEST_PIECES = 70
 
 
 @dataclass(frozen=True)
@@ -40,14 +41,23 @@ class _DistanceClock:
 
 def paced_by_distance(path: Path, rates: Floats) -> Iterator[Clock]:
     """Quick clocks for (3, D) limits. There is none if the path stops too abruptly."""
-    phases = np.linspace(0, 1, max(_SITES_PER_PIECE * len(path.spline.c), 200))
-    probes = np.linspace(0, 1, 8 * len(phases))
-    speeds = np.linalg.norm(path.spline(phases, 1) / rates[1], axis=1)
-    for creep in _CREEPS if speeds.any() else ():
-        growth = np.hypot(speeds, creep * speeds.mean())
-        distances = np.concatenate([[0.0], np.cumsum(growth[1:] + growth[:-1])])
-        distances /= distances[-1]
-        phase = make_interp_spline(distances, phases, 5)
-        if (phase(np.interp(probes, phases, distances), 1) > 0).all():
-            along = make_interp_spline(distances, path.spline(phases) - path.spline(0.0), 5)
-            yield _DistanceClock(paced(replace(path, spline=along), rates, None), phase)
+    for creep in _CREEPS:
+        for sites in _SITES_PER_PIECE:
+            phases = np.linspace(0, 1, sites * max(len(path.spline.c), _FEWEST_PIECES))
+            speeds = np.linalg.norm(path.spline(phases, 1) / rates[1], axis=1)
+            if not speeds.any():
+                return
+            distances = _distances(speeds / speeds.mean(), creep)
+            phase = make_interp_spline(distances, phases, 5)
+            probes = np.interp(np.linspace(0, 1, 8 * len(phases)), phases, distances)
+            if (phase(probes, 1) > 0).all():
+                along = make_interp_spline(distances, path.spline(phases) - path.spline(0.0), 5)
+                yield _DistanceClock(paced(replace(path, spline=along), rates, None), phase)
+                break
+
+
+def _distances(speeds: Floats, creep: float) -> Floats:
+    """From 0 to 1, growing as a soft maximum of the speeds and `creep`."""
+    growth = (speeds**6 + creep**6) ** (1 / 6)
+    distances = np.concatenate([[0.0], np.cumsum(growth[1:] + growth[:-1])])
+    return distances / distances[-1]

@@ -22,7 +22,7 @@ def point_times(duration: float, rate: float, required: Floats | None = None) ->
     check_size("duration in s", duration, MAX_DURATION)
     check_size("points of the trajectory", np.floor(duration * rate), MAX_TRAJECTORY_POINTS)
     steps = max(round(duration * rate), 2)
-    times = np.arange(steps + 1) * (duration / steps)
+    times: Floats = np.arange(steps + 1) * (duration / steps)
     if required is not None and required.size:
         apart = np.diff(required, prepend=0.0) >= SHORTEST_STEP
         required = required[apart & (required <= duration - SHORTEST_STEP)]
@@ -54,8 +54,10 @@ def times_at(clock: Callable[[Floats], Reading], duration: float, readings: Floa
     return times
 
 
-def halved(times: Floats, segments: np.ndarray) -> Floats:
-    """With a point in the middle of each of the chosen segments that is long enough."""
-    chosen = np.flatnonzero(segments & (np.diff(times) > 2 * SHORTEST_STEP))
+def halved(times: Floats, overshoots: Floats) -> Floats:
+    """With a point in the middle of each segment that overshoots, if it is long enough."""
+    chosen = np.flatnonzero(
+        (overshoots > 0).any(axis=(0, 2)) & (np.diff(times) > 2 * SHORTEST_STEP)
+    )
     check_size("points of the trajectory", len(times) + len(chosen) - 1, MAX_TRAJECTORY_POINTS)
     return np.insert(times, chosen + 1, whole_nanoseconds((times[chosen] + times[chosen + 1]) / 2))

@@ -165,7 +165,7 @@ def _settled(path: Path, clock: Clock, rate: float, bounds: Bounds) -> Trajector
             return trajectory
         factor = slowing_needed(over, bounds)
         if factor <= 1 or (factor > _SMALL_STRETCH and factor - 1 < 0.9 * (earlier - 1)):
-            times, earlier = halved(times, (over > 0).any(axis=(0, 2))), max(factor, 2.0 - factor)
+            times, earlier = halved(times, over), max(factor, 2.0 - factor)
         else:
             factor *= 1 + 1e-5 * 1.5**attempt
             clock, marked = clock.stretched(factor), marked * factor

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.motion.limits import KINDS, Bounds
+from lfd_gp_ros.motion.limits import Bounds
 from lfd_gp_ros.motion.names import quaternion_columns
-from lfd_gp_ros.motion.sampling import State, sample, state_of, with_unit_quaternions
+from lfd_gp_ros.motion.sampling import POLYNOMIALS, State, state_of, with_unit_quaternions
 from lfd_gp_ros.motion.timing.clocks import Reading
 from lfd_gp_ros.motion.timing.points import SHORTEST_STEP, point_times, times_at, whole_nanoseconds
 from lfd_gp_ros.motion.trajectory import Trajectory
@@ -33,9 +33,6 @@ _SHORTEST_FADE = 0.02  # s
 _PROBES = np.linspace(0.0, 1.0, 16)
 _MOST_VERIFIED = 6
 _HIGHEST_RATE = 50.0
-_UNIT_FADES = Trajectory(
-    KINDS[:3], np.arange(2.0), np.arange(2.0), *(np.array([own, 0 * own]) for own in np.eye(4, 3))
-)
 
 
 class Blend:
@@ -57,7 +54,7 @@ class Blend:
         for pace in _PACES:
             for start in self._starts:
                 warps, fades = self._candidates(start, pace)
-                for row in self._promising(warps, fades, bounds)[:_MOST_VERIFIED]:
+                for row in self._promising(warps, fades, bounds)[:_MOST_VERIFIED].tolist():
                     if rest := self._verified(warps.chosen([row]), fades[row], bounds, rate):
                         return replace(rest, slowed=rest.slowed or pace < 1)
         return None
@@ -149,8 +146,12 @@ def phase_rates(trajectory: Trajectory, time: float) -> tuple[float, float]:
 def _fading(times: Floats, fades: Floats) -> Floats:
     """(3, ..., 3): each derivative of offsets that start with a unit of each, and fade to none."""
     lengths = np.asarray(fades)[..., None]
-    shapes = sample(_UNIT_FADES, times / fades)
-    return np.array([shapes[order] * lengths ** (np.arange(3.0) - order) for order in range(3)])
+    gone = np.minimum(times / fades, 1.0)
+    powers = np.vander(gone.ravel(), 6, increasing=True).reshape(*gone.shape, 6)
+    unit_ends = np.array([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, 0, 0], [0, 0, 1], [0, 0, 0]])
+    return np.array(
+        [powers @ (POLYNOMIALS[n] @ unit_ends) * lengths ** (np.arange(3.0) - n) for n in range(3)]
+    )
 
 
 def _easing(

@@ -1,6 +1,7 @@
 """Cutting trajectories, and joining them end to start."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ def until(trajectory: Trajectory, time: float) -> Trajectory:
     at = whole_nanoseconds(np.clip(finite_array("time", time), times[0], times[-1]))
     after = min(int(times.searchsorted(at - 1e-9)), len(times) - 1)
     cut = whole_nanoseconds(np.maximum(at, times[max(after - 1, 0)] + _SHORTEST_PIECE))
-    head = {name: getattr(trajectory, name)[: after + 1].copy() for name in _ARRAYS}
+    head: dict[str, Any] = {name: getattr(trajectory, name)[: after + 1].copy() for name in _ARRAYS}
     if cut <= times[after] - _SHORTEST_PIECE:
         last = cut, np.interp(cut, times, trajectory.phases), *sample(trajectory, cut)
         for name, value in zip(_ARRAYS, last, strict=False):
@@ -36,7 +37,7 @@ def joined(first: Trajectory, second: Trajectory) -> Trajectory:
 
 def at_rest_before_start(trajectory: Trajectory) -> float:
     """The time at which the lead-in ends: that of the last point with phase 0."""
-    return float(trajectory.times[max(trajectory.phases.searchsorted(0.0, "right") - 1, 0)])
+    return float(trajectory.times[max(int(trajectory.phases.searchsorted(0.0, "right")) - 1, 0)])
 
 
 def std_at(trajectory: Trajectory, times: Floats) -> Floats:

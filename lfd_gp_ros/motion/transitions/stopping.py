@@ -67,7 +67,7 @@ def _braking(
         for row in np.flatnonzero(promising(probes, warped(trajectory, warps(probes)), bounds)):
             if lengths[first + row] < worth_trying:
                 continue
-            if braking := _braked(trajectory, warps.chosen([row]), bounds):
+            if braking := _braked(trajectory, warps.chosen([int(row)]), bounds):
                 return braking
             worth_trying = lengths[first + row] * _RETRY
     return None

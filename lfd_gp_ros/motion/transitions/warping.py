@@ -93,8 +93,8 @@ def verified(
     """What `build` makes of the times, with a few more if that keeps the limits; or else None."""
     for _ in range(3):
         trajectory = build(times)
-        broken = (overshoots(trajectory, bounds) > 0).any(axis=(0, 2))
-        if not broken.any():
+        over = overshoots(trajectory, bounds)
+        if (over <= 0).all():
             return trajectory
-        times = halved(times, broken)
+        times = halved(times, over)
     return None
