@@ -191,6 +191,15 @@ def test_a_damaged_file_is_set_aside_and_named(folder, files, pattern, kept):
     assert list(contents(folder / "set_aside").values()) == [damaged]
 
 
+def test_a_backup_of_a_skills_folder_is_left_alone(folder, files):
+    original = taught(folder, files).folder
+    shutil.copytree(original, original.with_suffix(".bak"))
+    before = contents(folder)
+    with closing(LearnerStore(folder)) as store:
+        assert ".bak is not named" in store.warnings()[0]
+    assert contents(folder) == before
+
+
 def test_browsing_warns_of_a_damaged_file_and_leaves_it(folder, files):
     victim = next(iter(taught(folder, files).entries.values())).path
     victim.write_bytes(b"")

@@ -99,7 +99,11 @@ class Root:
 
     def skill_folders(self) -> list[Path]:
         """The folder of every skill that a learner was taught."""
-        return sorted(path for path in self.skills.glob("*") if path.is_dir())
+        folders = sorted(path for path in self.skills.glob("*") if path.is_dir())
+        strangers = [path for path in folders if not re.fullmatch(r"\w+-[0-9a-f]{16}", path.name)]
+        for path in strangers:  # such as a user's backup, whose files are not damaged
+            self.warnings[path] = as_text(f"{path} is not named as a skill's folder is; left out")
+        return [path for path in folders if path not in strangers]
 
     def read(self, path: Path, read: Callable[[Path], Content], *, repair: bool) -> Content | None:
         """`read(path)`, or None and a warning. With `repair`, a damaged file is set aside."""
