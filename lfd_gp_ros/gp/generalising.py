@@ -23,6 +23,8 @@ from lfd_gp_ros.gp.search import climb
 _LOOKS = 2.0  # independent numbers that one smooth curve is worth
 _EVIDENCE = 1.5  # in log posterior, by which a curved dependence must beat a straight one
 _UNSEEN_CURVATURE = 0.2  # of the stray variance: it would not have shown
+_PLAUSIBLE_STRAY = 0.005  # of a standardised output's variance
+_BOW = 4.0  # a curve's variance, over what a straight line leaves of it
 
 # Logarithms of shares of a standardised output's variance.
 _SLOPE = Prior(-3.0, 3.0)
@@ -55,12 +57,17 @@ def generalised(
     held = {name: value for name, value in values.items() if not name.startswith(relearnt)}
     likelihood = partial(_CurveLikelihood, design, curves)
     straight = climb(partial(likelihood, held | {"nonlinear": _NOTHING}), {})
-    if contrasts.shape[1] > len(numeric):
+    spare = contrasts.shape[1] - len(numeric)
+    can_tell = spare > 1 or (spare == 1 and design.is_replicated)
+    if can_tell:
         curved = climb(partial(likelihood, held), {})
         if curved.log_posterior > straight.log_posterior + _EVIDENCE:
             return values | curved.values
-    unseen = straight.values["stray"] + math.log(_UNSEEN_CURVATURE) - held["variance"]
-    return values | straight.values | {"nonlinear": unseen}
+    scatter = math.exp(straight.values["stray"])
+    # One residual cannot tell a curve from chance. What no teacher would stray by is a curve.
+    stray = scatter if can_tell or design.is_replicated else min(scatter, _PLAUSIBLE_STRAY)
+    nonlinear = math.log(_UNSEEN_CURVATURE * stray + _BOW * (scatter - stray)) - held["variance"]
+    return values | straight.values | {"stray": math.log(stray), "nonlinear": nonlinear}
 
 
 def _contrasts(design: Design) -> Floats:
