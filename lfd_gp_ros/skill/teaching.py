@@ -95,7 +95,7 @@ class Teaching:
         if Coordinates.of(sample, lessons.names).branches.keys() - self.coordinates.branches:
             return None
         values, times = self.alignment.values[rows], self.alignment.times[rows]
-        for index in new:
+        for index in new.tolist():
             like = rows[(lessons.kinds == lessons.kinds[index]) & (rows >= 0)]
             if len(like) < _FEWEST_TO_JOIN:
                 return None

@@ -120,3 +120,24 @@ def test_damaged_state_is_refused_or_still_makes_finite_motions():
         motion = skill.generate(skill.conditions[-1], via_points=[ViaPoint(0.5, {"a": 1.0})])
         assert np.isfinite([motion.positions, motion.std]).all()
     assert refused > 100
+
+
+def test_demonstrations_are_aligned_to_the_plan_for_their_task():
+    new = sized(sizes=[3], count=4, seed=1)
+    skill = Skill.fit(sized())
+    phases, values = skill.align(new)
+    assert values.shape == (len(new), len(phases), 2)
+    for each, aligned in zip(new, values, strict=True):
+        assert np.abs(aligned - skill.plan(each.task).path.spline(phases)).max() < 0.1
+
+
+def test_categories_with_like_motions_are_similar():
+    shapes = {"arc": arc, "bow": lambda progress: arc(progress, 1.1), "wave": wave}
+    skill = Skill.fit(e for name, shape in shapes.items() for e in shown(shape, task={"k": name}))
+    similarity = skill.category_similarity("k")
+    assert similarity[0, 1] > similarity[0, 2] + 0.2
+
+
+def test_path_error_ignores_timing_and_measures_distance():
+    assert path_error(arc(PROGRESS), arc(PROGRESS**2)) < 1e-3
+    assert path_error(arc(PROGRESS), arc(PROGRESS) + np.array([3, 4])) == pytest.approx(5)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import orth
 from scipy.ndimage import gaussian_filter1d
 
 from lfd_gp_ros.arrays import Floats
@@ -16,7 +17,6 @@ _DIRECTION_WEIGHT = 0.8
 _STIFFNESS = 0.1
 _ROUNDS = 2
 _WORTH_WARPING = 0.8  # of the scatter that even timing leaves
-_RIDGES = (1e-6, 1e-2, 1.0, 1e6)
 
 
 class Shapes:
@@ -59,12 +59,14 @@ class Shapes:
         Where the task variables reshape a motion that is already in step, warping would only
         hide that simple dependence. So scatter is what a linear trend in them leaves.
         """
-        phases = times.mean(axis=0)
+        residuals = _blind_to(covariates)
+        if np.trace(residuals) < 0.5:  # a trend explains any timing, so nothing speaks for this one
+            return True
         warped, even = (
-            _scatter(sample(self.motions, at) * self.weights, covariates)
-            for at in (interpolate_rows(self.nodes, phases, times), self.nodes)
+            np.square(np.tensordot(residuals, sample(self.motions, at) * self.weights, 1)).mean()
+            for at in (interpolate_rows(self.nodes, times.mean(axis=0), times), self.nodes)
         )
-        return warped < _WORTH_WARPING * even - 1e-12
+        return bool(warped < _WORTH_WARPING * even - 1e-12)
 
     def _at(self, times: Floats) -> Floats:
         return _linear(self._values, times)
@@ -82,7 +84,7 @@ class Shapes:
         shapes -= shapes.mean(axis=1, keepdims=True)
         common = np.square(shapes.mean(axis=0)).mean(axis=0)
         share = common / np.maximum(np.square(shapes).mean(axis=(0, 1)), 1e-300)
-        self.weights = self.weights * np.maximum(share, 0.05)
+        self.weights = self.weights * np.maximum(share**2, 0.01)
 
     def _features(self, values: Floats) -> Floats:
         positions = _normalised((values - values.mean(axis=1, keepdims=True)) * self.weights)
@@ -104,19 +106,9 @@ def _linear(curves: Floats, fractions: Floats) -> Floats:
     return below + (places - left)[..., None] * (curves[rows, left + 1] - below)
 
 
-def _scatter(curves: Floats, covariates: Floats) -> float:
-    """The leave-one-out mean square error of the best of a few ridge regressions."""
-    count = len(curves)
-    targets = (curves - curves.mean(axis=0)).reshape(count, -1)
+def _blind_to(covariates: Floats) -> Floats:
+    """(N, N): takes the mean, and a linear trend in (N, V) covariates, out of N curves."""
     varying = covariates[:, np.ptp(covariates, axis=0) > 0]
-    if not varying.size:
-        return float(np.square(targets).mean())
     standard = (varying - varying.mean(axis=0)) / varying.std(axis=0)
-    basis, singular, _ = np.linalg.svd(standard, full_matrices=False)
-    projected, errors = basis.T @ targets, []
-    for ridge in _RIDGES:
-        shrunk = basis * (singular**2 / (singular**2 + ridge))
-        leverage = 1 / count + (shrunk * basis).sum(axis=1)
-        squares = np.square(targets - shrunk @ projected).mean(axis=1)
-        errors.append(np.mean(squares / np.maximum(1 - leverage, 1e-12) ** 2))
-    return float(min(errors))
+    basis = orth(np.column_stack([np.ones(len(standard)), standard]), rcond=1e-9)
+    return np.eye(len(basis)) - basis @ basis.T
