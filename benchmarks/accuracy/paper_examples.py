@@ -1,43 +1,42 @@
 """The paper's two synthetic examples: mixed inputs, and replication."""
 
-import itertools
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from benchmarks.report import Row, median_seconds
-from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.gp import Model, ModelOptions, Observations
+from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.skill import Skill
 
 PAPER = {"anova": 0.97, "product": 0.52, "sum": 0.37}
+PAPER_MODEL = {"kernel": "squared_exponential", "integer_kernel": "cosine", "trend": "none"}
 TARGETS = {"anova": 0.97, "product": 0.95}
 
 
-def mixed_function(t: Floats, s: float, category: int) -> Floats:
-    """The paper's `lin`, `sin` and `dsin`."""
-    return (
-        -t * s / 20,
-        0.3 * np.sin(np.pi * (5 * t - 0.25) - s / 5),
-        0.25 * np.sin(np.pi * (3 * t - 0.5)) * np.exp(-0.8 * t * s) + 0.1,
-    )[category]
+def mixed_samples(count: int, integers: tuple[int, ...]) -> list[Demonstration]:
+    """The paper's three functions of t and s, each at `count` times."""
+    t = np.linspace(0, 1, count)
+    functions = {
+        "lin": lambda s: -t * s / 20,
+        "sin": lambda s: 0.3 * np.sin(np.pi * (5 * t - 0.25) - s / 5),
+        "dsin": lambda s: 0.25 * np.sin(np.pi * (3 * t - 0.5)) * np.exp(-0.8 * t * s) + 0.1,
+    }
+    return [
+        Demonstration(t, function(s), task={"function": name, "s": s})
+        for name, function in functions.items()
+        for s in integers
+    ]
 
 
-def mixed_samples(phases: int, integers: tuple[int, ...]) -> tuple[Floats, Floats, Floats]:
-    """Phases (T,), conditions (C, 2) and values (C, T, 1)."""
-    t, conditions = np.linspace(0, 1, phases), list(itertools.product(integers, range(3)))
-    values = np.array([mixed_function(t, *condition) for condition in conditions])
-    return t, np.array(conditions, dtype=float), values[..., None]
-
-
-def mixed_r_squared(options: ModelOptions) -> float:
+def mixed_r_squared(**options: str) -> float:
     """Trained on 8 × 3 × 3 points, and tested on 100 × 5 × 3."""
-    phases, conditions, values = mixed_samples(8, (1, 3, 5))
-    model = Model.fit(
-        Observations.of(phases, conditions, ("integer", "categorical"), values), options
-    )
-    phases, conditions, truth = mixed_samples(100, (1, 2, 3, 4, 5))
-    return float(1 - np.square(model.mean(conditions, phases) - truth).mean() / truth.var())
+    skill = Skill.fit(mixed_samples(8, (1, 3, 5)), **options)
+    tests = mixed_samples(100, (1, 2, 3, 4, 5))
+    truth = np.array([each.values for each in tests])
+    predicted = [skill.plan(each.task).path.spline(each.times) for each in tests]
+    return float(1 - np.square(predicted - truth).mean() / truth.var())
 
 
 def replicated_samples(replicates: int) -> Observations:
@@ -65,10 +64,9 @@ def replication_gaps(replicates: int, solver: str) -> tuple[float, float]:
 
 
 def rows() -> Iterator[Row]:
-    paper_model = {"kernel": "squared_exponential", "integer_kernel": "cosine", "trend": "none"}
     for composition, published in PAPER.items():
-        score = mixed_r_squared(ModelOptions(composition=composition, **paper_model))
-        default = mixed_r_squared(ModelOptions(composition=composition))
+        score = mixed_r_squared(composition=composition, **PAPER_MODEL)
+        default = mixed_r_squared(composition=composition)
         work = f"Mixed inputs, {composition}: R²"
         measured = f"{score:.3f} (the paper: {published}); {default:.3f} with our default kernels"
         target = TARGETS.get(composition)
