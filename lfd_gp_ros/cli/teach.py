@@ -129,7 +129,7 @@ class _Lesson:
 
     def _prompt(self) -> None:
         task = " ".join(f"{name}={value}" for name, value in self._tasks[self._task].items())
-        goal = f" of {self._repeats}" if self._repeats else ""
+        goal = f" of {self._repeats}" if self._done() < self._repeats else ""
         _say(f"ready: {task}{', ' * bool(task)}take {self._done() + 1}{goal}")
 
     def _done(self) -> int:

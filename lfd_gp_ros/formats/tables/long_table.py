@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats, Integers
+from lfd_gp_ros.capacity import MAX_DEMONSTRATIONS, check_size
 from lfd_gp_ros.errors import FormatError, listed, quoted
 from lfd_gp_ros.formats.read_options import ReadOptions, spelling
 from lfd_gp_ros.formats.tables.cells import is_missing, label_text, plain_number
@@ -109,6 +110,7 @@ class _Reader:
             ids = Labels.of(table.cells(demo.column)).filled_down([rows])
             if ids.codes[0] < 0:
                 raise table.bad_cell(demo.column, 0, "")
+            check_size(f"demonstrations in {table.path}", len(ids.texts), MAX_DEMONSTRATIONS)
             return ids, grouped(rows, ids.codes)
         if (starts := restarts(self._seconds(rows))).size:
             warnings.warn(

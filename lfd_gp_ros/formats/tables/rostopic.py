@@ -14,7 +14,8 @@ _FIRST_NAME, _STAMP = "field.name0", "field.header.stamp"
 _NUMBER = r",(?:[-+.\de]+|-?nan)"
 # ros2 prints no header, so its rows are known by their shape: a stamp, a frame, then the fields.
 _ROS2_ROW = re.compile(
-    rf"\s*\d+,\d+,(?:[^\W\d][\w/]*|/[\w/]*)?(?:(?:{_NUMBER}){{7}}|(?:,[^\W\d][\w/.:-]*)+?(?:{_NUMBER})+)\n"
+    r"\s*\d+,\d+,(?:[^\W\d][\w/]*|/[\w/]*)?"
+    rf"(?:(?:{_NUMBER}){{7}}\n|(?:,[^\W\d][\w/.:-]*)+{_NUMBER}[,\n])"
 )
 
 

@@ -83,7 +83,7 @@ def test_plotjuggler_topics_are_listed_chosen_and_joined(tmp_path):
 
 def test_ros2_topic_echo_needs_no_header(tmp_path):
     rows = [
-        [1_700_000_000, n * STEP, "", *JOINTS, *row, "nan", 0.0] for n, row in enumerate(VALUES)
+        [1_700_000_000, n * STEP, "", *JOINTS, *row, "", 0.0, ""] for n, row in enumerate(VALUES)
     ]
     assert_is_the_motion(read(saved(tmp_path, rows[0], rows[1:]))[0][0], JOINTS)
     rows = [[5, n * STEP, "base", *row, 1e-05, 0, 0, 0, 1.0] for n, row in enumerate(VALUES)]
