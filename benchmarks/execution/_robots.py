@@ -5,6 +5,7 @@ from importlib import metadata
 
 import numpy as np
 import pinocchio
+from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 from benchmarks.execution._judge import Played
@@ -48,12 +49,16 @@ class Robot:
         """The worst distance in mm and angle in degrees from the path, by Pinocchio alone."""
         model = pinocchio.buildModelFromXML(self.urdf)
         data, configuration, matrices = model.createData(), pinocchio.neutral(model), []
-        for positions in Played(trajectory).at(trajectory.times):
+        points = np.arange(len(trajectory.times))
+        places = np.arange(2 * len(points) - 1) / 2  # the points, and halfway between them
+        times = np.interp(places, points, trajectory.times)
+        phases = CubicSpline(trajectory.times, trajectory.phases)(times)
+        for positions in Played(trajectory).at(times):
             configuration[: len(self.home)] = positions[: len(self.home)]
             pinocchio.framesForwardKinematics(model, data, configuration)
             matrices.append(data.oMf[model.getFrameId(self.tip)].homogeneous)
         reached = np.array(matrices)
-        planned = path.spline(trajectory.phases)[:, [path.names.index(n) for n in POSE_NAMES]]
+        planned = path.spline(phases)[:, [path.names.index(n) for n in POSE_NAMES]]
         turns = Rotation.from_matrix(reached[:, :3, :3]).inv() * Rotation.from_quat(planned[:, 3:])
         distances = np.linalg.norm(reached[:, :3, 3] - planned[:, :3], axis=1)
         return 1e3 * distances.max(), np.degrees(turns.magnitude().max())

@@ -22,7 +22,7 @@ def point_times(duration: float, rate: float, required: Floats | None = None) ->
     check_size("duration in s", duration, MAX_DURATION)
     check_size("points of the trajectory", np.floor(duration * rate), MAX_TRAJECTORY_POINTS)
     steps = max(round(duration * rate), 2)
-    times: Floats = np.arange(steps + 1) * (duration / steps)
+    times = np.arange(steps + 1, dtype=np.float64) * (duration / steps)
     if required is not None and required.size:
         apart = np.diff(required, prepend=0.0) >= SHORTEST_STEP
         required = required[apart & (required <= duration - SHORTEST_STEP)]

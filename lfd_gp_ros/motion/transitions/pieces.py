@@ -31,7 +31,9 @@ def until(trajectory: Trajectory, time: float) -> Trajectory:
 def joined(first: Trajectory, second: Trajectory) -> Trajectory:
     """One after the other, with the remarks of `first`. The second starts where the first ends."""
     later = replace(second, times=second.times + whole_nanoseconds(first.times[-1]))
-    arrays = {n: np.concatenate([getattr(first, n), getattr(later, n)[1:]]) for n in _ARRAYS}
+    arrays: dict[str, Any] = {
+        n: np.concatenate([getattr(first, n), getattr(later, n)[1:]]) for n in _ARRAYS
+    }
     return replace(first, **arrays)
 
 
