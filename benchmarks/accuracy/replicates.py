@@ -18,6 +18,7 @@ _LOOSE_VARIANCES = (1e-2, 1e-1)  # a ProMP errs less with these, but misses its 
 _RATE = 500.0
 
 Groups = Sequence[Sequence[Demonstration]]  # by label
+Errors = dict[str, float]  # by peer
 
 
 def error(held_out: Groups, predict: Callable[[int, Demonstration], Floats]) -> float:
@@ -43,8 +44,8 @@ def samples_of(demonstration: Demonstration, phases: Sequence[float]) -> list[Vi
     ]
 
 
-def peer_errors(taught: Groups, held_out: Groups, alignment: str) -> dict[str, float]:
-    """Each peer's error with this alignment, at the best of its settings."""
+def peer_errors(taught: Groups, held_out: Groups, alignment: str) -> tuple[Errors, Errors]:
+    """Each peer's error with this alignment, at its best settings: free, and given both ends."""
     paths = [peers.aligned(group, alignment) for group in taught]
     promps = [peers.StandardisedProMP(own) for own in paths]
     dmps = [peers.MeanDMP(own) for own in paths]
@@ -59,9 +60,10 @@ def peer_errors(taught: Groups, held_out: Groups, alignment: str) -> dict[str, f
             for count in _GMR_COMPONENTS
         ),
         "DMP": mean_error(held_out, [dmp.mean() for dmp in dmps]),
-        "ProMP, ends": min(map(conditioned, peers.VIA_VARIANCES)),
-        "ProMP, loose ends": min(map(conditioned, _LOOSE_VARIANCES)),
-        "DMP, ends": error(held_out, lambda n, each: dmps[n].between(*each.values[[0, -1]])),
+    }, {
+        "ProMP": min(map(conditioned, peers.VIA_VARIANCES)),
+        "ProMP with loose ends": min(map(conditioned, _LOOSE_VARIANCES)),
+        "DMP": error(held_out, lambda n, each: dmps[n].between(*each.values[[0, -1]])),
     }
 
 
@@ -74,35 +76,29 @@ def via_point_miss(skill: Skill, demonstration: Demonstration) -> float:
     return float(np.max(misses / np.ptp(demonstration.values, axis=0)))
 
 
+def ratio_row(work: str, ours: float, by_alignment: Sequence[Errors], target: float) -> Row:
+    best = {peer: min(errors[peer] for errors in by_alignment) for peer in by_alignment[0]}
+    figures = ", ".join(f"{name} {value:.3g}" for name, value in ({"ours": ours} | best).items())
+    ratio = ours / best["ProMP"]
+    return Row(work, f"{ratio:.3f} of ProMP's ({figures})", f"≤ {target}", ratio <= target)
+
+
 def compared(work: str, taught: Groups, held_out: Groups) -> Iterator[Row]:
     """The rows of one skill for all labels, with every option at its default."""
     skill = Skill.fit(each for group in taught for each in group)
-    tried = [peer_errors(taught, held_out, alignment) for alignment in peers.ALIGNMENTS]
-    best = {peer: min(errors[peer] for errors in tried) for peer in tried[0]}
+    free, with_ends = zip(
+        *(peer_errors(taught, held_out, alignment) for alignment in peers.ALIGNMENTS), strict=True
+    )
 
     means = [skill.generate(group[0].task, rate=_RATE).positions for group in taught]
     ours = mean_error(held_out, means)
-    ratio = ours / best["ProMP"]
-    yield Row(
-        f"{work}: path error",
-        f"{ratio:.3f} of ProMP's (ours {ours:.3g}, ProMP {best['ProMP']:.3g},"
-        f" GMR {best['GMR']:.3g}, DMP {best['DMP']:.3g})",
-        "≤ 1.05",
-        ratio <= 1.05,
-    )
+    yield ratio_row(f"{work}: path error", ours, free, 1.05)
 
     def between_its_ends(_: int, each: Demonstration) -> Floats:
         return skill.generate(each.task, via_points=samples_of(each, (0, 1)), rate=_RATE).positions
 
     ours = error(held_out, between_its_ends)
-    ratio = ours / best["ProMP, ends"]
-    yield Row(
-        f"{work}: given both ends",
-        f"{ratio:.3f} of ProMP's (ours {ours:.3g}, ProMP {best['ProMP, ends']:.3g},"
-        f" ProMP with loose ends {best['ProMP, loose ends']:.3g}, DMP {best['DMP, ends']:.3g})",
-        "≤ 0.8",
-        ratio <= 0.8,
-    )
+    yield ratio_row(f"{work}: given both ends", ours, with_ends, 0.8)
     every = [each for group in held_out for each in group]
     yield coverage_row(work, [covered(skill, each) for each in every])
     miss = max(via_point_miss(skill, each) for each in every)

@@ -17,6 +17,7 @@ from lfd_gp_ros.skill.task import TaskVariable
 from lfd_gp_ros.skill.teaching import Teaching, labels_of
 from lfd_gp_ros.skill.variability import Variability, caution, shape_variance, timing_variance
 
+_FEW_PHASES = 25
 _REMEMBERED = 16  # conditions
 _LEAST_STD = 1e-5  # of a coordinate's range
 _GUESSED_STD = 0.03  # the same, with a single demonstration of each kind
@@ -98,7 +99,7 @@ class Policy:
         jitter = np.sqrt(factor) * self.variability.jitter[kind]
         timing = timing_variance(prediction.mean, coarse(jitter)(phases))
         return Expectation(
-            shape=through(prediction.mean),
+            shape=through(self._detailed(prediction.mean, condition)),
             warp=warp,
             duration=duration,
             shape_variance=variance,
@@ -107,6 +108,12 @@ class Policy:
             variance=variance + timing,
             is_guessed=self._is_guessed,
         )
+
+    def _detailed(self, mean: Floats, condition: Floats) -> Floats:
+        """The mean at more phases, if they are so few that a spline would miss the GP's shape."""
+        if len(mean) >= _FEW_PHASES:
+            return mean
+        return self.model.mean([condition], np.linspace(0, 1, 4 * len(mean) - 3))[0]
 
     @cached_property
     def _caution(self) -> Floats:

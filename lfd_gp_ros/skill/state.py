@@ -51,7 +51,7 @@ def from_state(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Pol
             policy.expect(policy.neighbours.conditions[0])  # also warms what the first plan needs
     except FormatError:
         raise
-    except _MALFORMED as error:
+    except (*_MALFORMED, np.linalg.LinAlgError) as error:
         raise FormatError(f"the skill is damaged: {type(error).__name__}: {error}") from None
     return policy
 
