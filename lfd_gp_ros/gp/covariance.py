@@ -115,7 +115,9 @@ def _on_column(kernel: Kernel, axis: Axis) -> Kernel:
 
 
 def _combined(operation: Callable[[Dual, Dual], Dual], kernels: Sequence[Kernel]) -> Kernel:
-    return lambda a, b: reduce(operation, (kernel(a, b) for kernel in kernels))
+    if len(kernels) == 1:
+        return kernels[0]
+    return lambda a, b: reduce(operation, [kernel(a, b) for kernel in kernels])
 
 
 def _filled(matrix: Dual, shape: tuple[int, int]) -> Dual:

@@ -1,10 +1,11 @@
 """Arrays that carry their exact derivatives, so that each kernel's formula is written once."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, ndtr
+from scipy.special import ndtr
 
 from lfd_gp_ros.arrays import Floats
 
@@ -29,7 +30,7 @@ class Dual:
 
     def __mul__(self, other: "Dual | Floats | float") -> "Dual":
         if not isinstance(other, Dual):
-            return Dual(self.value * other, self._scaled(other))
+            return Dual(self.value * other, self.partials and self._scaled(other))
         if not (self.partials or other.partials):
             return Dual(self.value * other.value)
         partials = _summed(self._scaled(other.value), other._scaled(self.value))
@@ -39,9 +40,9 @@ class Dual:
     __rmul__ = __mul__
 
     def __sub__(self, other: "Dual | Floats | float") -> "Dual":
-        if isinstance(other, Dual) and other.partials:
-            return self + other * -1.0
-        return Dual(self.value - (other.value if isinstance(other, Dual) else other), self.partials)
+        if not isinstance(other, Dual):
+            return Dual(self.value - other, self.partials)
+        return Dual(self.value - other.value, _summed(self.partials, other._scaled(-1.0)))
 
     def __rsub__(self, other: Floats | float) -> "Dual":
         return Dual(other - self.value, self._scaled(-1.0))
@@ -67,11 +68,12 @@ class Dual:
         }
 
     def exp(self) -> "Dual":
-        value = np.exp(self.value)
+        """Of a single number, like `sigmoid`."""
+        value = math.exp(self.value)
         return self.chain(value, lambda: value)
 
     def sigmoid(self) -> "Dual":
-        value = expit(self.value)
+        value = 1 / (1 + math.exp(-self.value))
         return self.chain(value, lambda: value * (1 - value))
 
     def cos(self) -> "Dual":
@@ -81,8 +83,6 @@ class Dual:
         return self.chain(ndtr(self.value), lambda: np.exp(-(self.value**2) / 2) / _ROOT_TWO_PI)
 
     def _scaled(self, factor: Any) -> dict[str, Any]:
-        if not self.partials:
-            return self.partials
         return {name: partial * factor for name, partial in self.partials.items()}
 
 

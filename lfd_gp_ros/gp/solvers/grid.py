@@ -25,11 +25,10 @@ class GridSolver:
         condition_noise = problem.noise[:, 0] / (time_noise[0] * problem.counts)
         self._condition_values, self._conditions = diagonalised(over_conditions, condition_noise)
         self._time_values, self._times = diagonalised(over_time, time_noise)
-        self._modes = self._times * time_noise[:, None]  # Q⁻ᵀ, which leads back to phases
-        self._inverse = 1 / (self._condition_values[:, None] * self._time_values + 1)
-        self._rotated = self._conditions.T @ problem.means @ self._times
+        self._inverse = 1.0 / (self._condition_values[:, None] * self._time_values + 1.0)
+        self._rotated = self._conditions.T.dot(problem.means).dot(self._times)
         self._solved = self._rotated * self._inverse
-        self.weights = self._conditions @ self._solved @ self._times.T
+        self.weights = self._conditions.dot(self._solved).dot(self._times.T)
 
     @property
     def log_likelihood(self) -> float:
@@ -37,6 +36,11 @@ class GridSolver:
         log_determinant = np.log(self.problem.noise_of_means / self._inverse).sum()
         quadratic = float(np.vdot(self._rotated, self._solved))
         return self.problem.log_likelihood(quadratic, log_determinant)
+
+    @property
+    def _modes(self) -> Floats:
+        """Q⁻ᵀ, which leads back to phases."""
+        return self._times * self.problem.noise[0, :, None]
 
     def whiten(self, vectors: Floats) -> Floats:
         rotated = self._conditions.T @ vectors @ self._times
@@ -54,7 +58,8 @@ class GridSolver:
     def covariance(self, cross: Sequence[Floats], own: Sequence[float]) -> Floats:
         explained = (cross[0] @ self._conditions) ** 2 @ self._inverse
         variances = self._time_values * np.maximum(own[0] - self._time_values * explained, 0.0)
-        return (self._modes * variances) @ self._modes.T
+        factor = self._modes * np.sqrt(variances)
+        return factor @ factor.T
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
         variances = 1 / (self._conditions**2 @ self._inverse)  # of each condition, by mode
@@ -67,7 +72,7 @@ def diagonalised(matrix: Floats, noise: Floats) -> tuple[Floats, Floats]:
     scale = noise[:, None] ** -0.5
     # LAPACK directly: at the usual sizes a wrapper's checks are a fifth of the time.
     solve = lapack.dsyev if len(matrix) <= _MOST_ROWS_FOR_QR else lapack.dsyevd
-    values, vectors, failed = solve((matrix * (scale * scale.T)).T, overwrite_a=True)
+    values, vectors, failed = solve((matrix * scale.dot(scale.T)).T, overwrite_a=True)
     if failed:
         raise np.linalg.LinAlgError("the eigenvalues did not converge")
     return np.maximum(values, 0.0), vectors * scale

@@ -40,10 +40,12 @@ class Problem(NamedTuple):
 
     def log_likelihood(self, quadratic: float, log_determinant: float) -> float:
         """Of all the samples, given ȳᵀ M⁻¹ ȳ and log |M|."""
-        counts = self.counts[:, None]
-        by_input = self.squares / self.noise + (counts - 1) * np.log(self.noise)
-        by_input += np.log(counts) + counts * LOG_TWO_PI
-        return -0.5 * float(quadratic + log_determinant + by_input.sum())
+        counts, phases = self.counts.tolist(), self.means.shape[1]
+        scatter = (
+            self.squares / self.noise + (self.counts[:, None] - 1.0) * np.log(self.noise)
+        ).sum()
+        constant = phases * (sum(map(math.log, counts)) + sum(counts) * LOG_TWO_PI)
+        return -0.5 * float(quadratic + log_determinant + scatter + constant)
 
 
 class Solver(Protocol):
