@@ -36,8 +36,10 @@ class Conditioned:
 
     def variance_left(self, phases: Floats) -> Floats:
         """(N, E): the posterior variance as a share of the prior's."""
-        basis = coarse_basis(phases).T
-        cross = self._cross @ basis
-        removed = np.einsum("emn,emn->ne", np.linalg.inv(self._gram) @ cross, cross)
-        whole = np.einsum("ebn,bn->ne", self._covariance @ basis, basis)
-        return np.maximum(1 - removed / whole, 0.0)
+        basis = np.ascontiguousarray(coarse_basis(phases).T)
+        cross, prior = (
+            part.reshape(-1, len(basis)).dot(basis).reshape(*part.shape[:2], len(phases))
+            for part in (self._cross, self._covariance)
+        )
+        removed = ((np.linalg.inv(self._gram) @ cross) * cross).sum(axis=1)
+        return np.maximum(1 - removed / np.einsum("ebn,bn->en", prior, basis), 0.0).T

@@ -1,6 +1,6 @@
 """A path for one request, before it is timed."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 
@@ -66,7 +66,6 @@ class Plan:
             self._targets = targets
             self._bend = (Bend if via_rule == "bend" else Product)(expectation, targets)
             self.warnings += _far_misses(targets, self._bend.reached)
-            self.warnings += _dragged_ends(targets, self._bend, expectation)
             marks = tuple(targets.phases.tolist())
         held = [(via.phase or 0.0, via.outputs) for via in self.via_points]
         pins = {
@@ -75,6 +74,7 @@ class Plan:
         }
         spline = self._spline(marks)
         self.path = Path(coordinates.names, spline, duration, marks, frame, pins)
+        self.warnings += tuple(self._dragged_ends(pins))
 
     def std(self, phases: ArrayLike) -> Floats:
         """(N, D): the spread expected of a new demonstration, at (N,) phases."""
@@ -105,6 +105,21 @@ class Plan:
         drawn._deviation = random_deviation(self._expectation, self._targets, rng)
         drawn.path = replace(self.path, spline=drawn._spline(self.path.marks))
         return drawn
+
+    def _dragged_ends(self, pins: Mapping[str, tuple[float, ...]]) -> Iterator[str]:
+        expectation, coordinates = self._expectation, self._coordinates
+        for end, name in ((0, "start"), (1, "goal")):
+            if not any(0 < abs(mark - end) < 0.99 * DRAGS_AN_END for mark in self.path.marks):
+                continue
+            unbent = expectation.survey[-end]
+            usual = _FAR_MISS * np.sqrt(expectation.variance[-end])
+            usual += _UNNOTICED * np.ptp(expectation.survey, axis=0)
+            moved = np.abs(self.path.spline.c[-end] - coordinates.decode(unbent))
+            outputs = zip(
+                coordinates.names, moved > coordinates.decode_std(unbent, usual), strict=True
+            )
+            if any(is_far and end not in pins[output] for output, is_far in outputs):
+                yield f"a via-point close to the {name} moves it too; one at phase {end} would hold it"
 
     def _positions(self, phases: Floats) -> Floats:
         positions = self._expectation.mean(phases)
@@ -155,20 +170,3 @@ def _far_misses(asked: Targets, reached: Targets) -> tuple[str, ...]:
         f"the via-point at phase {phase:g} is missed by more than {_FAR_MISS:g} tolerances"
         for phase in asked.phases[far.any(axis=1)]
     )
-
-
-def _dragged_ends(
-    asked: Targets, bend: Bend | Product, expectation: Expectation
-) -> tuple[str, ...]:
-    warnings = []
-    for end, name in ((0, "start"), (1, "goal")):
-        gaps = np.abs(asked.phases - end)
-        if not ((gaps > 0) & (gaps < DRAGS_AN_END)).any():
-            continue
-        at, free = np.array([float(end)]), np.isnan(asked.offsets[gaps == 0]).all(axis=0)
-        usual = _FAR_MISS * expectation.std(at) + _UNNOTICED * np.ptp(expectation.survey, axis=0)
-        if (free & (np.abs(bend.offsets(at)) > usual)).any():
-            warnings.append(
-                f"a via-point close to the {name} moves it too; one at phase {end} would hold it"
-            )
-    return tuple(warnings)

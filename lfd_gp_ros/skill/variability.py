@@ -81,9 +81,9 @@ def shape_variance(noise: Floats, model: Model, weights: Floats) -> Floats:
 
 def timing_variance(mean: Floats, jitter: Floats) -> Floats:
     """(T, E): what running ahead or behind by a (T,) standard deviation does to a mean (T, E)."""
-    phases = np.linspace(0, 1, len(mean))
+    phases = np.arange(len(mean)) / (len(mean) - 1)
     shifted = resample(mean, (phases + _LAGS[:, None] * jitter).ravel()).reshape(-1, *mean.shape)
-    return np.square(shifted - mean).mean(axis=0)
+    return np.square(shifted - mean).sum(axis=0) / len(_LAGS)
 
 
 def caution(seen: Observations, kinds: Integers) -> Floats:
