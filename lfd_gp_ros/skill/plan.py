@@ -119,7 +119,7 @@ class Plan:
                 coordinates.names, moved > coordinates.decode_std(unbent, usual), strict=True
             )
             if any(is_far and end not in pins[output] for output, is_far in outputs):
-                yield f"a via-point close to the {name} moves it too; one at phase {end} would hold it"
+                yield f"a via-point close to the {name} moves it too; one at phase {end} holds it"
 
     def _positions(self, phases: Floats) -> Floats:
         positions = self._expectation.mean(phases)
