@@ -5,7 +5,6 @@ import sys
 from contextlib import ExitStack
 from tempfile import TemporaryDirectory
 
-from launch import LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
@@ -15,6 +14,7 @@ from launch.actions import (
 )
 from launch_ros.actions import Node
 
+from launch import LaunchContext, LaunchDescription
 from lfd_gp_ros.nodes.demo.stage import NAMESPACE, node_parameters
 from lfd_gp_ros.nodes.isolation import private_domain
 

@@ -1,6 +1,7 @@
 """The entry point: picks the subcommand, and turns a user's mistake into one line."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -34,6 +35,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run `lfd-gp`, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be more than the locale can print
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)

@@ -4,4 +4,4 @@ from lfd_gp_ros.formats.limits_file import read_limits
 from lfd_gp_ros.formats.recordings import read_demonstrations, write_demonstrations
 from lfd_gp_ros.formats.skill_file import load_skill, save_skill
 
-__all__ = ["load_skill", "read_limits", "read_demonstrations", "save_skill", "write_demonstrations"]
+__all__ = ["load_skill", "read_demonstrations", "read_limits", "save_skill", "write_demonstrations"]

@@ -1,6 +1,6 @@
 """Running a node as a process: bad input does not end it, and Ctrl-C ends it cleanly."""
 
-import signal
+import gc
 import sys
 import time
 from collections.abc import Callable
@@ -24,14 +24,18 @@ class LfdNode(Node):
         """Called again and again after Ctrl-C, with ROS still running, until it returns True."""
         return True
 
+    def close(self) -> None:
+        """Called once after that, to end the node's threads and processes."""
 
-def run(make_node: Callable[[], LfdNode]) -> int:
-    """Spin the node on one thread until a signal comes. Returns the exit status."""
-    signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda received, _frame: signals.append(received))
+
+def run(make_node: Callable[[], LfdNode], signals: list[int]) -> int:
+    """Spin the node on one thread until `signals` has one. Returns the exit status."""
     # rclpy's own handlers would close the context before a node could stop the arm.
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except Exception as error:  # a bad argument or parameter file; its type varies by distribution
+        print(f"error: {' '.join(str(error).split())}", file=sys.stderr)
+        return 2
     try:
         node = make_node()
     except LfdError as error:
@@ -40,11 +44,13 @@ def run(make_node: Callable[[], LfdNode]) -> int:
         return 2
     executor = SingleThreadedExecutor()
     executor.add_node(node)
+    gc.freeze()  # or every full collection would pause to walk through all that was imported
     while not signals:
         _spin_once(executor, node)
     deadline = time.monotonic() + _LONGEST_WIND_DOWN
     while not node.wind_down() and time.monotonic() < deadline:
         _spin_once(executor, node)
+    node.close()
     executor.shutdown()
     node.destroy_node()
     rclpy.try_shutdown()

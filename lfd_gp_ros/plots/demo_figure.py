@@ -29,7 +29,8 @@ def plot_demo(
     via_point: Floats,
 ) -> Figure:
     """A panel for each letter, and one for the letter that was bent through a via-point."""
-    figure = Figure(figsize=(13, 3.7), constrained_layout=True)
+    figure = Figure(figsize=(13, 4.3))
+    figure.subplots_adjust(left=0.055, right=0.99, bottom=0.19, top=0.88, wspace=0.08)
     figure.suptitle("Taught at sizes 2, 3, 5 and 6 (synthetic). Written at size 4.")
     panels = figure.subplots(1, len(plain) + 1, sharex=True, sharey=True)
     for axes, writing in zip(panels, [*plain, bent], strict=True):

@@ -1,7 +1,6 @@
 import sys
 
-from lfd_gp_ros.nodes.learner.node import Learner
-from lfd_gp_ros.nodes.runtime import run
+from lfd_gp_ros.nodes.startup import main
 
 if __name__ == "__main__":
-    sys.exit(run(Learner))
+    sys.exit(main("lfd_gp_ros.nodes.learner", "Learner"))

@@ -1,7 +1,6 @@
 import sys
 
-from lfd_gp_ros.nodes.policy_server.node import PolicyServer
-from lfd_gp_ros.nodes.runtime import run
+from lfd_gp_ros.nodes.startup import main
 
 if __name__ == "__main__":
-    sys.exit(run(PolicyServer))
+    sys.exit(main("lfd_gp_ros.nodes.policy_server", "PolicyServer"))

@@ -65,10 +65,9 @@ class PolicyServer(LfdNode):
             self._exit_time = monotonic() + _LAST_WORDS
         return monotonic() > self._exit_time
 
-    def destroy_node(self) -> None:
+    def close(self) -> None:
         self._skills.close()
         self._commander.controller.close()
-        super().destroy_node()
 
     async def _fetched(self, name: str) -> tuple[Skill, str]:
         """A client that has seen the learner's status expects the fit that it names."""

@@ -1,7 +1,6 @@
 import sys
 
-from lfd_gp_ros.nodes.runtime import run
-from lfd_gp_ros.nodes.sim_arm.node import SimArm
+from lfd_gp_ros.nodes.startup import main
 
 if __name__ == "__main__":
-    sys.exit(run(SimArm))
+    sys.exit(main("lfd_gp_ros.nodes.sim_arm", "SimArm"))

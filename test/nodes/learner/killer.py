@@ -17,6 +17,7 @@ from lfd_gp_ros.nodes.conversion import demonstration_message
 from lfd_gp_ros.nodes.isolation import private_domain
 from lfd_gp_ros.nodes.learner.node import Learner
 from lfd_gp_ros.nodes.runtime import run
+from lfd_gp_ros.nodes.startup import catch_signals
 from test.nodes.learner.teaching import PATIENCE, connected
 from test.strokes import stroke
 
@@ -51,7 +52,7 @@ def teach_until(ros, first, delay):
 def live_once(first, delay):
     with private_domain():
         if not (learner := os.fork()):
-            os._exit(run(Learner))
+            os._exit(run(Learner, catch_signals()))
         with connect("teacher") as ros:
             try:
                 receipts = teach_until(ros, first, delay)

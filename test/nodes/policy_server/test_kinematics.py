@@ -7,13 +7,15 @@ from nav_msgs.msg import Path
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
+pytest.importorskip("pinocchio")
+
+from benchmarks.execution._robots import UR5
 from lfd_gp_ros.formats.messages import pose_values
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.motion.kinematics import Chain
 from lfd_gp_ros.msg import Code, ViaPoint
 from lfd_gp_ros.nodes.qos import LATCHED
 from lfd_gp_ros.skill import Skill
-from test.arms import ur5_urdf
 from test.nodes.policy_server.rig import arrays
 from test.nodes.policy_server.skills import circle, progress, wipe
 
@@ -23,14 +25,14 @@ WIPE = {"skill": "wipe", "task": []}
 
 @pytest.fixture
 def chain():
-    return Chain(ur5_urdf(), "base_link", "tool0")
+    return Chain(UR5.urdf, "base_link", "tool0")
 
 
 @pytest.fixture
 def ur5(rig, ros, chain):
     def make(parameters=(), **skills):
         description = ros.node.create_publisher(String, "robot_description", LATCHED)
-        description.publish(String(data=ur5_urdf()))
+        description.publish(String(data=UR5.urdf))
         parameters = {"kinematics.tip_link": "tool0", **dict(parameters)}
         arm = {"joints": list(chain.joints), "initial_positions": START}
         made = rig(parameters, arm, limits={}, **skills)
