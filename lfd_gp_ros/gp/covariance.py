@@ -121,4 +121,5 @@ def _combined(operation: Callable[[Dual, Dual], Dual], kernels: Sequence[Kernel]
 
 
 def _filled(matrix: Dual, shape: tuple[int, int]) -> Dual:
-    return matrix if getattr(matrix.value, "shape", ()) == shape else matrix + np.zeros(shape)
+    is_full = getattr(matrix.value, "shape", ())[-2:] == shape
+    return matrix if is_full else matrix + np.zeros(shape)

@@ -68,12 +68,11 @@ class Dual:
         }
 
     def exp(self) -> "Dual":
-        """Of a single number, like `sigmoid`."""
-        value = math.exp(self.value)
+        value = _exp(self.value)
         return self.chain(value, lambda: value)
 
     def sigmoid(self) -> "Dual":
-        value = 1 / (1 + math.exp(-self.value))
+        value = 1 / (1 + _exp(-self.value))
         return self.chain(value, lambda: value * (1 - value))
 
     def cos(self) -> "Dual":
@@ -87,6 +86,11 @@ class Dual:
 
 
 _ROOT_TWO_PI = np.sqrt(2 * np.pi)
+
+
+def _exp(value: Any) -> Any:
+    """A float stays a plain one, whose arithmetic is quicker than a NumPy scalar's."""
+    return math.exp(value) if isinstance(value, float) else np.exp(value)
 
 
 def _summed(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:

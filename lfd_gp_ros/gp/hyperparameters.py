@@ -1,7 +1,9 @@
 """Hyperparameters by name, each with the prior and bounds that its kernel gives it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from lfd_gp_ros.gp.dual import Dual
 
@@ -28,3 +30,16 @@ class Hyperparameters:
         self.priors[name] = prior
         value = min(max(self._values.get(name, prior.mean), prior.lowest), prior.highest)
         return Dual(value, {name: 1.0} if self._differentiate else None)
+
+
+class StackedHyperparameters(Hyperparameters):
+    """Those of D outputs, each (D, 1, 1), so that one call of a kernel gives all D matrices."""
+
+    def __init__(self, outputs: Sequence[Mapping[str, float]]) -> None:
+        super().__init__({})
+        self._outputs = [Hyperparameters(values) for values in outputs]
+
+    def take(self, name: str, prior: Prior) -> Dual:
+        """The named value of every output."""
+        values = [own.take(name, prior).value for own in self._outputs]
+        return Dual(np.reshape(values, (-1, 1, 1)))

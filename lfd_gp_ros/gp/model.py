@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import FitError, FormatError
 from lfd_gp_ros.gp.fitting import Learnt, Training, with_noise
 from lfd_gp_ros.gp.likelihood import Likelihood
-from lfd_gp_ros.gp.noise import NoiseKernel
+from lfd_gp_ros.gp.marginals import Marginals
+from lfd_gp_ros.gp.noise import Noise, NoiseKernel
 from lfd_gp_ros.gp.observations import Observations
 from lfd_gp_ros.gp.options import CHOICES, ModelOptions
 from lfd_gp_ros.gp.state import from_state, to_state
@@ -101,6 +103,15 @@ class Model:
             np.multiply(standardised, scales[index] ** 2, out=covariance[index])
         return Prediction(self._unscaled(mean), covariance, self._noise(query)[0] * scales**2)
 
+    def marginals(self, condition: ArrayLike) -> tuple[Floats, Floats, Floats]:
+        """Each (T, D): `predict`, much quicker, with variances in place of the covariance."""
+        query = self._checked(finite_array("a condition", condition)[None])
+        mean, variance = np.zeros((2, *self.observations.means.shape[1:]))
+        if varying := list(self._processes):
+            mean[:, varying], variance[:, varying] = self._marginals.at(query[0])
+        squares = np.square(self._training.scales)
+        return self._unscaled(mean), variance * squares, self._noise(query)[0] * squares
+
     def mean(self, conditions: ArrayLike, phases: ArrayLike | None = None) -> Floats:
         """(Q, P, D): the posterior mean at conditions (Q, V) and phases (P,), by default taught."""
         queries, design = self._checked(conditions), self._design
@@ -182,15 +193,28 @@ class Model:
         model = Model(training, learnt, self._search)
         return model if self._search.still_fits(model._processes) else None
 
+    @cached_property
+    def _marginals(self) -> Marginals:
+        values = [self.hyperparameters[index] for index in self._processes]
+        return Marginals(self._design, values, [own.solver for own in self._processes.values()])
+
+    @cached_property
+    def _noises(self) -> tuple[Noise, Floats]:
+        """The white noise of all the outputs, along a first axis, and their (D,) strays."""
+        phases, outputs = self.observations.means.shape[1:]
+        over_time, strays = np.zeros((outputs, 1, phases)), np.zeros(outputs)
+        for index, process in self._processes.items():
+            over_time[index] = process.time_noise
+            if not self.is_replicated:  # the scatter of replicates includes it
+                strays[index] = process.stray
+        weights = np.broadcast_arrays(*(own.weights for own in self._learnt.noises))
+        return Noise(over_time, np.array(weights)), strays
+
     def _noise(self, queries: Floats) -> Floats:
         """(Q, T, D), standardised."""
-        similarity = self._noise_kernel(queries)
-        noise = np.zeros((len(queries), *self.observations.means.shape[1:]))
-        strays_apart = not self._design.is_replicated  # the scatter of replicates includes it
-        for index, process in self._processes.items():
-            white = process.time_noise * self._learnt.noises[index].factor(similarity)
-            noise[:, :, index] = white + process.stray if strays_apart else white
-        return noise
+        white, strays = self._noises
+        noise = white.over_time * white.factor(self._noise_kernel(queries))
+        return noise.transpose(1, 2, 0) + strays
 
     def _unscaled(self, values: Floats) -> Floats:
         return values * self._training.scales + self._training.offsets

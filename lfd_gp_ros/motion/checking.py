@@ -51,17 +51,20 @@ def overshoots(trajectory: Trajectory, bounds: Bounds) -> Floats:
     limited = np.flatnonzero((np.isfinite(bounds.lower) | np.isfinite(bounds.upper)).any(axis=1))
     batch = max(_BATCH // width, 1)
     for first in range(0, count if limited.size else 0, batch):
-        left = np.arange(first, min(first + batch, count))
-        step = (trajectory.times[left + 1] - trajectory.times[left])[:, None]
-        segments = ends(trajectory, left, left + 1, step).reshape(6, -1)
+        last = min(first + batch, count)
+        left, right = slice(first, last), slice(first + 1, last + 1)
+        # Arrays of one shape are much quicker than broadcasting over a few outputs.
+        step = (trajectory.times[right] - trajectory.times[left])[:, None].repeat(width, axis=1)
+        segments = ends(trajectory, left, right, step).reshape(6, -1)
+        spans = 1.0, step, step * step, step * step * step
         for order in limited.tolist():
             if order:
-                upper = bounds.upper[order] * (1 + _RATE_SLACK) * step**order
+                upper = bounds.upper[order] * (1 + _RATE_SLACK) * spans[order]
                 lower = -upper
             else:
-                lower, upper = _position_range(trajectory, bounds, left)
+                lower, upper = _position_range(trajectory, bounds, right)
             beyond = _beyond(segments, order, lower.ravel(), upper.ravel())
-            over[order, first : first + batch] = beyond.reshape(-1, width) / step**order
+            np.divide(beyond.reshape(-1, width), spans[order], out=over[order, left])
     return over
 
 
@@ -84,34 +87,32 @@ def describe(trajectory: Trajectory, bounds: Bounds, over: Floats) -> str:
     )
 
 
-def _position_range(
-    trajectory: Trajectory, bounds: Bounds, left: np.ndarray
-) -> tuple[Floats, Floats]:
-    leading_in = (trajectory.phases[left + 1] == 0)[:, None]
+def _position_range(trajectory: Trajectory, bounds: Bounds, right: slice) -> tuple[Floats, Floats]:
+    """For the segments that end at these points. Those of a lead-in take the second row."""
+    row = (trajectory.phases[right] == 0).astype(np.intp)
     low, high, start = bounds.lower[0], bounds.upper[0], trajectory.positions[0]
     return (
-        np.where(leading_in, np.minimum(low, start), low) - POSITION_SLACK,
-        np.where(leading_in, np.maximum(high, start), high) + POSITION_SLACK,
+        (np.array([low, np.minimum(low, start)]) - POSITION_SLACK).take(row, axis=0),
+        (np.array([high, np.maximum(high, start)]) + POSITION_SLACK).take(row, axis=0),
     )
 
 
 def _beyond(segments: Floats, order: int, lower: Floats, upper: Floats) -> Floats:
     """(E,): a bound on how far a derivative of each of (6, E) quintics leaves its range."""
-    controls = _to_controls(order, 1) @ segments
+    controls = _to_controls(order, 1).dot(segments)
     beyond = np.maximum(controls.max(axis=0) - upper, lower - controls.min(axis=0))
-    open_ = np.flatnonzero(beyond > 0)
-    controls = controls[:, open_]
+    open_ = kept = (beyond > 0).nonzero()[0]
     for pieces in _PIECES:
         if not open_.size:
             break
-        reached = controls[:: 5 - order]  # the ends of the pieces, which lie on the curve
+        reached = controls[:: 5 - order, kept]  # the ends of the pieces, which lie on the curve
         sure = np.maximum(reached.max(axis=0) - upper[open_], lower[open_] - reached.min(axis=0))
         open_ = open_[beyond[open_] - sure > 1e-4 * sure]
         controls = _to_controls(order, pieces) @ segments[:, open_]
         highest, lowest = controls.max(axis=0), controls.min(axis=0)
         beyond[open_] = np.maximum(highest - upper[open_], lower[open_] - lowest)
         kept = beyond[open_] > 0
-        open_, controls = open_[kept], controls[:, kept]
+        open_ = open_[kept]
     return beyond
 
 

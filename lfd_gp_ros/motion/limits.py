@@ -12,6 +12,7 @@ from lfd_gp_ros.errors import InputError, NotFiniteError, quoted
 
 RATES = ("velocity", "acceleration", "jerk")
 KINDS = ("position", *RATES)  # in the order of the derivative
+_FREE = (-math.inf, math.inf)
 _ENDLESS = 1e15  # files hold the largest float where they mean no limit
 
 
@@ -73,9 +74,12 @@ class Limits:
 
     def bounds(self, names: tuple[str, ...]) -> Bounds:
         """The limits as arrays, with a column for each name."""
-        lower, upper = zip(*(self.position.get(n, (-np.inf, np.inf)) for n in names), strict=True)
-        rates = np.array([[getattr(self, kind).get(n, np.inf) for n in names] for kind in RATES])
-        return Bounds(np.array([lower, *-rates]), np.array([upper, *rates]))
+        lower, upper = zip(*[self.position.get(n, _FREE) for n in names], strict=True)
+        kinds = self.velocity, self.acceleration, self.jerk
+        highest = np.array([upper, *([own.get(n, math.inf) for n in names] for own in kinds)])
+        lowest = -highest
+        lowest[0] = lower
+        return Bounds(lowest, highest)
 
 
 def _number(kind: str, name: str, value: Any) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.motion.names import quaternion_columns
 from lfd_gp_ros.motion.trajectory import Trajectory
 
@@ -24,6 +24,7 @@ _DIFFERENTIATE = np.diag(np.arange(1.0, 6), 1)
 # (4, 6, 6): the same for each derivative by u, up to the third.
 POLYNOMIALS = np.array([np.linalg.matrix_power(_DIFFERENTIATE, n) @ _QUINTIC for n in range(4)])
 _POWERS = np.arange(6)
+_Index = Integers | slice
 
 
 class State(NamedTuple):
@@ -65,18 +66,17 @@ def state_of(trajectory: Trajectory, points: ArrayLike) -> State:
     return State(*(array.take(np.asarray(points), axis=0) for array in arrays))
 
 
-def ends(trajectory: Trajectory, left: ArrayLike, right: ArrayLike, step: Floats) -> Floats:
+def ends(trajectory: Trajectory, left: _Index, right: _Index, step: Floats) -> Floats:
     """(6, ..., D): the start, the gap, then both slopes and both curvatures by u, of segments."""
-    first, last = state_of(trajectory, left), state_of(trajectory, right)
-    squared = np.square(step)
+    start, squared = trajectory.positions[left], np.square(step)
     return np.array(
         [
-            first.positions,
-            last.positions - first.positions,
-            first.velocities * step,
-            last.velocities * step,
-            first.accelerations * squared,
-            last.accelerations * squared,
+            start,
+            trajectory.positions[right] - start,
+            trajectory.velocities[left] * step,
+            trajectory.velocities[right] * step,
+            trajectory.accelerations[left] * squared,
+            trajectory.accelerations[right] * squared,
         ]
     )
 

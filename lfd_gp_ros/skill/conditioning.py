@@ -41,5 +41,5 @@ class Conditioned:
             part.reshape(-1, len(basis)).dot(basis).reshape(*part.shape[:2], len(phases))
             for part in (self._cross, self._covariance)
         )
-        removed = ((np.linalg.inv(self._gram) @ cross) * cross).sum(axis=1)
+        removed = np.einsum("emn,emn->en", np.linalg.inv(self._gram) @ cross, cross)
         return np.maximum(1 - removed / np.einsum("ebn,bn->en", prior, basis), 0.0).T

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.skill.splines import COARSE_SITES, resample
+from lfd_gp_ros.skill.splines import COARSE_SITES, SITE_GAPS, resample
 
 SURVEY = np.linspace(0, 1, 101)
 
@@ -67,5 +67,6 @@ class Expectation:
     @cached_property
     def segments(self) -> int:
         """How many even segments hold the mean's detail, also where the warp hurries it."""
-        hurry = float((np.diff(self.warp.c) / np.diff(COARSE_SITES)).max())
+        reached = self.warp.c
+        hurry = float(((reached[1:] - reached[:-1]) / SITE_GAPS).max())
         return max(round((len(self.variance) - 1) * min(hurry, 3.0)), 50)

@@ -63,7 +63,7 @@ class Neighbours:
     def outside(self, condition: Floats) -> list[str]:
         """A line for each variable that is outside its taught range."""
         lowest, highest = self._bounds
-        columns = np.flatnonzero((condition < lowest) | (condition > highest)).tolist()
+        columns = ((condition < lowest) | (condition > highest)).nonzero()[0].tolist()
         return [self._reason(column, condition, condition) for column in columns]
 
     def _gaps(self, condition: Floats) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import BSpline, make_interp_spline
+from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import InputError, unknown_name
@@ -20,7 +20,7 @@ from lfd_gp_ros.skill.bending import Bend, Product
 from lfd_gp_ros.skill.draws import random_deviation
 from lfd_gp_ros.skill.expectation import Expectation
 from lfd_gp_ros.skill.plain_bend import DRAGS_AN_END
-from lfd_gp_ros.skill.splines import DEGREE, clamped, sites_of
+from lfd_gp_ros.skill.splines import clamped, interpolated, sites_of
 from lfd_gp_ros.skill.targets import Targets, placed
 from lfd_gp_ros.skill.via_points import VIA_RULES, ViaPoint
 
@@ -65,7 +65,8 @@ class Plan:
             targets = Targets.of(self.via_points, expectation, coordinates, duration)
             self._targets = targets
             self._bend = (Bend if via_rule == "bend" else Product)(expectation, targets)
-            self.warnings += _far_misses(targets, self._bend.reached)
+            if self._bend.reached is not targets:
+                self.warnings += _far_misses(targets, self._bend.reached)
             marks = tuple(targets.phases.tolist())
         held = [(via.phase or 0.0, via.outputs) for via in self.via_points]
         pins = {
@@ -78,7 +79,7 @@ class Plan:
 
     def std(self, phases: ArrayLike) -> Floats:
         """(N, D): the spread expected of a new demonstration, at (N,) phases."""
-        at = np.clip(finite_array("phases", phases).ravel(), 0.0, 1.0)
+        at = np.minimum(np.maximum(finite_array("phases", phases).ravel(), 0.0), 1.0)
         std = (self._bend or self._expectation).std(at)
         if self._coordinates.reference is None:
             return std
@@ -132,15 +133,12 @@ class Plan:
         inner = np.array([mark for mark in marks if 0 < mark < 1])
         segments = self._expectation.segments
         even = np.arange(1, segments) / segments
-        even = even[np.abs(even[:, None] - inner).min(axis=1, initial=1.0) > 0.25 / segments]
+        even = even[np.abs(even - inner[:, None]).min(axis=0, initial=1.0) > 0.25 / segments]
         knots = clamped(np.sort(np.concatenate([even, inner, inner, inner])))
         sites = sites_of(knots)
-        central = np.searchsorted(knots, inner) - 2
-        sites[central] = inner
-        values = self._coordinates.decode(self._positions(sites))
-        spline = make_interp_spline(sites, values - values[0], DEGREE, knots, check_finite=False)
-        spline.c += values[0]
-        if self._bend:
+        sites[knots.searchsorted(inner) - 2] = inner
+        spline = interpolated(knots, sites, self._coordinates.decode(self._positions(sites)))
+        if self._bend and any(via.velocities for via in self.via_points):
             self._sharpen_slopes(spline, self._bend.reached)
         return spline
 

@@ -12,7 +12,7 @@ from lfd_gp_ros.skill.expectation import Expectation
 from lfd_gp_ros.skill.neighbours import Neighbours
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.pace import Pace
-from lfd_gp_ros.skill.splines import coarse, through
+from lfd_gp_ros.skill.splines import coarse_basis, through
 from lfd_gp_ros.skill.task import TaskVariable
 from lfd_gp_ros.skill.teaching import Teaching, labels_of
 from lfd_gp_ros.skill.variability import Variability, caution, shape_variance, timing_variance
@@ -86,20 +86,17 @@ class Policy:
         return {}
 
     def _expect(self, condition: Floats) -> Expectation:
-        prediction = self.model.predict(condition)
+        mean, uncertainty, noise = self.model.marginals(condition)
         weights = self.neighbours.weights(condition)
         duration, warp = self.pace.at(condition - weights @ self.neighbours.conditions, weights)
         kind = self.kinds[weights.argmax()]
         factor = self._caution[kind]
-        variance = factor * shape_variance(prediction.noise, self.model, weights)
-        variance += np.einsum("ett->te", prediction.covariance)
-        phases = self.model.observations.phases
-        variance = variance * coarse(self.variability.profiles[kind])(phases)
-        variance += np.square(self._least_std(prediction.mean))
+        variance = factor * shape_variance(noise, self.model, weights) + uncertainty
+        variance = variance * self._profiles[kind] + np.square(self._least_std(mean))
         jitter = np.sqrt(factor) * self.variability.jitter[kind]
-        timing = timing_variance(prediction.mean, coarse(jitter)(phases))
+        timing = timing_variance(mean, self._basis.dot(jitter))
         return Expectation(
-            shape=through(self._detailed(prediction.mean, condition)),
+            shape=through(self._detailed(mean, condition)),
             warp=warp,
             duration=duration,
             shape_variance=variance,
@@ -114,6 +111,15 @@ class Policy:
         if len(mean) >= _FEW_PHASES:
             return mean
         return self.model.mean([condition], np.linspace(0, 1, 4 * len(mean) - 3))[0]
+
+    @cached_property
+    def _basis(self) -> Floats:
+        """(T, B): from coarse coefficients to values at the model's phases."""
+        return coarse_basis(self.model.observations.phases)
+
+    @cached_property
+    def _profiles(self) -> Floats:
+        return self._basis @ self.variability.profiles
 
     @cached_property
     def _caution(self) -> Floats:

@@ -4,25 +4,29 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
+from scipy.linalg import lapack
 
-from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.arrays import Floats, Integers
 
 DEGREE = 5
+_BANDS = 2 * DEGREE + 1
+_ONES = np.ones(DEGREE + 1)
 
 
 def clamped(inner: Floats) -> Floats:
     """The knots from 0 to 1 around the given inner ones."""
-    return np.concatenate([np.zeros(DEGREE + 1), inner, np.ones(DEGREE + 1)])
+    return np.concatenate([_ONES - 1, inner, _ONES])
 
 
 def sites_of(knots: Floats) -> Floats:
     """The phase that each coefficient belongs to: the Greville abscissae."""
-    return np.convolve(knots[1:-1], np.ones(DEGREE), "valid") / DEGREE
+    return np.correlate(knots[1:-1], _ONES[:DEGREE]) / DEGREE
 
 
 COARSE_KNOTS = clamped(np.linspace(0, 1, 21)[1:-1])
 COARSE_SITES = sites_of(COARSE_KNOTS)  # (B,)
-_LEAST_RISE = 0.05 * np.diff(COARSE_SITES)
+SITE_GAPS = np.diff(COARSE_SITES)
+_LEAST_RISE = 0.05 * SITE_GAPS
 
 
 def coarse(coefficients: Floats) -> BSpline:
@@ -51,7 +55,20 @@ def to_coarse(count: int) -> Floats:
 def through(values: Floats) -> BSpline:
     """The spline through (T, E) values at even phases."""
     unit = _through_unit_vectors(len(values))
-    return BSpline.construct_fast(unit.t, unit.c @ (values - values[0]) + values[0], DEGREE)
+    return BSpline.construct_fast(unit.t, unit.c.dot(values - values[0]) + values[0], DEGREE)
+
+
+def interpolated(knots: Floats, sites: Floats, values: Floats) -> BSpline:
+    """The spline through (N, E) values at the knots' (N,) sites.
+
+    It is `make_interp_spline` without the checks, which take longer than the solving.
+    """
+    combs, places = _band_layout(len(sites))
+    bands = BSpline.construct_fast(knots, combs, DEGREE)(sites).take(places).T
+    *_, solved, failed = lapack.dgbsv(DEGREE, DEGREE, bands, values - values[0], overwrite_ab=True)
+    if failed:
+        raise np.linalg.LinAlgError("the sites do not suit the knots")
+    return BSpline.construct_fast(knots, np.add(solved, values[0], order="C"), DEGREE)
 
 
 def resample(values: Floats, phases: Floats) -> Floats:
@@ -65,3 +82,12 @@ def resample(values: Floats, phases: Floats) -> Floats:
 @lru_cache(maxsize=16)
 def _through_unit_vectors(count: int) -> BSpline:
     return make_interp_spline(np.linspace(0, 1, count), np.eye(count), k=DEGREE)
+
+
+@lru_cache(maxsize=64)
+def _band_layout(count: int) -> tuple[Floats, Integers]:
+    """Coefficients that sum basis functions too far apart to overlap, so that one evaluation gives
+    them all; and where in its result each entry of LAPACK's band storage is."""
+    columns = np.arange(count)[:, None]
+    rows = np.clip(columns + np.arange(-2 * DEGREE, DEGREE + 1), 0, count - 1)
+    return np.eye(_BANDS)[np.arange(count) % _BANDS], rows * _BANDS + columns % _BANDS

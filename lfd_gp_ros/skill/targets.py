@@ -52,14 +52,15 @@ class Targets:
         phases = np.array(sorted(by_phase))
         means = expectation.mean(phases)
         places, variances, rates = np.full((3, *means.shape), np.nan)
-        extent = np.ptp(expectation.survey, axis=0)
+        extent = expectation.survey.max(axis=0) - expectation.survey.min(axis=0)
         for row, phase in enumerate(phases.tolist()):
             vias = by_phase[phase]
             asked = [_place(via.values, means[row], coordinates) for via in vias]
             tolerances = [via.tolerance for via in vias]
             places[row], variances[row] = _merged(asked, tolerances, extent, phase)
-            near = np.where(np.isnan(places[row]), means[row], places[row])
-            if asked := [_rate(via, near, coordinates) for via in vias if via.velocities]:
+            if moving := [via for via in vias if via.velocities]:
+                near = np.where(np.isnan(places[row]), means[row], places[row])
+                asked = [_rate(via, near, coordinates) for via in moving]
                 rates[row], _ = _merged(asked, [0.0] * len(asked), extent, phase)
         slopes = rates
         if not np.isnan(rates).all():
@@ -149,12 +150,12 @@ def _squared_distances(
 
 def _place(values: Mapping[str, float], mean: Floats, coordinates: Coordinates) -> Floats:
     plain, quaternion = _split(values, coordinates)
-    place = np.full(len(mean), np.nan)
+    place, near = [np.nan] * len(mean), mean.tolist()
     for name, column in plain.items():
-        place[column] = coordinates.nearest_branch(name, values[name], mean[column])
+        place[column] = coordinates.nearest_branch(name, values[name], near[column])
     if quaternion.size:
         place[-3:] = coordinates.encode_orientation(_unit(quaternion), mean[-3:])
-    return place
+    return np.array(place)
 
 
 def _rate(via: ViaPoint, place: Floats, coordinates: Coordinates) -> Floats:
@@ -179,9 +180,8 @@ def _rate(via: ViaPoint, place: Floats, coordinates: Coordinates) -> Floats:
 
 def _split(numbers: Mapping[str, float], coordinates: Coordinates) -> tuple[dict[str, int], Floats]:
     """The coordinate of each plain output named, and the quaternion's four numbers or none."""
-    columns = {name: coordinates.columns(name) for name in numbers}
-    quaternion = [] if coordinates.reference is None else quaternion_in(numbers)
-    return {name: own[0] for name, own in columns.items() if len(own) == 1}, np.array(quaternion)
+    columns = {name: own[0] for name in numbers if len(own := coordinates.columns(name)) == 1}
+    return columns, np.array([] if coordinates.reference is None else quaternion_in(numbers))
 
 
 def _quaternions(places: Floats, coordinates: Coordinates) -> Floats:

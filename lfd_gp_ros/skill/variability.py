@@ -68,14 +68,14 @@ def shape_variance(noise: Floats, model: Model, weights: Floats) -> Floats:
     """(T, E): the scatter of replicates with (C,) `weights`, shrunk towards the model's noise."""
     seen = model.observations
     freedom = seen.counts - 1
-    near = np.flatnonzero(weights * freedom > 1e-3)
+    near = (weights * freedom > 1e-3).nonzero()[0]
     if not near.size or model.options.noise in ("constant", "time"):
         return noise
     # Weighted means of variances: this many degrees of freedom if they were one sample.
-    shares = weights[near] / freedom[near]
-    worth = weights[near].sum() ** 2 / (weights[near] @ shares)
-    own = np.einsum("c,cte->te", shares, seen.squares[near]) / weights[near].sum()
-    worth *= weights[near].sum()
+    weights = weights[near]
+    shares, total = weights / freedom[near], weights.sum()
+    worth = total**3 / weights.dot(shares)
+    own = (shares / total).dot(seen.squares[near].reshape(len(near), -1)).reshape(noise.shape)
     return (worth * own + _VARIANCE_PRIOR * noise) / (worth + _VARIANCE_PRIOR)
 
 

@@ -22,8 +22,8 @@ def categorical_kernel(hyper: Hyperparameters, axis: Axis) -> Kernel:
     correlations = _correlations(hyper, axis)
 
     def kernel(a: Floats, b: Floats) -> Dual:
-        pairs = axis.groups[a.astype(np.intp)], axis.groups[b.astype(np.intp)]
-        return correlations.map(lambda table: table[pairs]) * (a != b) + (a == b)
+        rows, columns = axis.groups[a.astype(np.intp)], axis.groups[b.astype(np.intp)]
+        return correlations.map(lambda table: table[..., rows, columns]) * (a != b) + (a == b)
 
     return kernel
 
@@ -32,19 +32,20 @@ def _correlations(hyper: Hyperparameters, axis: Axis) -> Dual:
     """(G, G): between two different categories, by group."""
     sizes = np.bincount(axis.groups)
     identity = np.eye(len(sizes))
-    within, common = Dual(0.0), Dual(np.ones(len(sizes)))
+    within, common = Dual(0.0), Dual(np.ones((len(sizes), 1)))
     for group in np.flatnonzero(sizes > 1).tolist():
         share = _common_share(hyper, axis, group)
         within = within + _within(share, sizes[group]) * np.diag(identity[group])
-        common = common + (share - 1.0) * identity[group]
+        common = common + (share - 1.0) * identity[:, [group]]
     factor = Dual(identity)
     for row, column in zip(*np.tril_indices(len(sizes), -1), strict=True):
         entry = hyper.take(f"{axis.name}.between{row}_{column}", Prior(0.0, 2.0, -30.0, 30.0))
         factor = factor + entry * np.outer(identity[row], identity[column])
-    scale = (common * (factor * factor).map(lambda rows: rows.sum(axis=1)) ** -1) ** 0.5
-    factor = factor * scale.map(lambda rows: rows[:, None])
-    products = factor.map(lambda rows: rows[:, None]) * factor.map(lambda rows: rows[None])
-    return products.map(lambda terms: terms.sum(axis=2)) * (1 - identity) + within
+    squares = (factor * factor).map(lambda rows: rows.sum(axis=-1, keepdims=True))
+    factor = factor * (common * squares**-1) ** 0.5
+    left = factor.map(lambda rows: rows[..., None, :])
+    right = factor.map(lambda rows: rows[..., None, :, :])
+    return (left * right).map(lambda terms: terms.sum(axis=-1)) * (1 - identity) + within
 
 
 def _common_share(hyper: Hyperparameters, axis: Axis, group: int) -> Dual:

@@ -9,7 +9,7 @@ from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.gp.axes import Axis
 from lfd_gp_ros.gp.dual import Dual
 from lfd_gp_ros.gp.hyperparameters import Hyperparameters, Prior
-from lfd_gp_ros.gp.kernels.real import CORRELATIONS, Kernel, inverse_length
+from lfd_gp_ros.gp.kernels.real import CORRELATIONS, Kernel, inverse_length, real_kernel
 from lfd_gp_ros.gp.options import ModelOptions
 
 # Non-decreasing, and takes the lowest value taught to 0 and the highest to 1.
@@ -21,6 +21,8 @@ _SMALLEST_LOGARITHM_ARGUMENT = 1e-9
 
 def integer_kernel(hyper: Hyperparameters, axis: Axis, options: ModelOptions) -> Kernel:
     """The kernel that the options ask for."""
+    if options.warping == "linear" and options.integer_kernel == "real":
+        return real_kernel(hyper, axis, options.kernel)
     warp = WARPINGS[options.warping](hyper, axis)
     if options.integer_kernel == "cosine":
         # One step is held back, so that the taught values map into [0, β), with β in (0, π).

@@ -5,6 +5,7 @@ S = λ μᵀ + 1 holds the products of the two factors' eigenvalues.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -42,6 +43,10 @@ class GridSolver:
         """Q⁻ᵀ, which leads back to phases."""
         return self._times * self.problem.noise[0, :, None]
 
+    @cached_property
+    def _squared_modes(self) -> Floats:
+        return np.square(self._modes)
+
     def whiten(self, vectors: Floats) -> Floats:
         rotated = self._conditions.T @ vectors @ self._times
         return (rotated * np.sqrt(self._inverse)).reshape(len(vectors), -1)
@@ -56,15 +61,20 @@ class GridSolver:
         return self._conditions**2 @ self._inverse @ self._times.T**2
 
     def covariance(self, cross: Sequence[Floats], own: Sequence[float]) -> Floats:
-        explained = (cross[0] @ self._conditions) ** 2 @ self._inverse
-        variances = self._time_values * np.maximum(own[0] - self._time_values * explained, 0.0)
-        factor = self._modes * np.sqrt(variances)
-        return factor @ factor.T
+        factor = self._modes * np.sqrt(self._mode_variances(cross[0], own[0]))
+        return factor.dot(factor.T)
+
+    def variance(self, cross: Sequence[Floats], own: Sequence[float]) -> Floats:
+        return self._squared_modes.dot(self._mode_variances(cross[0], own[0]))
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
         variances = 1 / (self._conditions**2 @ self._inverse)  # of each condition, by mode
         residuals = (self.weights @ self._modes * variances) @ self._modes.T
         return residuals, variances @ self._modes.T**2
+
+    def _mode_variances(self, cross: Floats, own: float) -> Floats:
+        explained = np.square(cross.dot(self._conditions)).dot(self._inverse)
+        return self._time_values * np.maximum(own - self._time_values * explained, 0.0)
 
 
 def diagonalised(matrix: Floats, noise: Floats) -> tuple[Floats, Floats]:

@@ -74,6 +74,9 @@ class Solver(Protocol):
         variance.
         """
 
+    def variance(self, cross: Sequence[Floats], own: Sequence[float]) -> Floats:
+        """(T,): the diagonal of `covariance`."""
+
     def leave_one_out(self) -> tuple[Floats, Floats]:
         """Each (C, T): how far a condition's mean lies from what the others predict, and the
         variance expected of that."""

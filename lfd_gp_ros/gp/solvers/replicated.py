@@ -43,6 +43,9 @@ class ReplicatedSolver:
         )
         return sum(variance * time for _, variance, time in terms) - whitened @ whitened.T
 
+    def variance(self, cross: Sequence[Floats], own: Sequence[float]) -> Floats:
+        return np.diagonal(self.covariance(cross, own))
+
     def leave_one_out(self) -> tuple[Floats, Floats]:
         covariances = np.linalg.inv(np.einsum("atau->atu", self._precision))
         residuals = np.einsum("atu,au->at", covariances, self.weights)

@@ -1,5 +1,6 @@
 """Clocks, which give the phase at each time, from rest to rest."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -37,15 +38,19 @@ class EvenClock:
     def __call__(self, times: Floats) -> Reading:
         even = times / self.duration
         late = even > 0.5
-        ramp = np.where(late, self.ramps[1], self.ramps[0])
-        sign = np.where(late, -1.0, 1.0)
-        gone = np.minimum(np.where(late, 1 - even, even) / ramp, 1.0)
+        ramp = np.where(late, -self.ramps[1], self.ramps[0])  # the last one runs backwards
+        gone = np.minimum((even - late) / ramp, 1.0)
         left = 1 - gone
+        both, square = gone * left, left * left
         return (
-            even - sign * ramp * gone * left**3 * (1 + 3 * gone),
-            (1 - left**2 * (1 + gone * (2 - 15 * gone))) / self.duration,
-            sign * 12 * gone * left * (3 - 5 * gone) / (ramp * self.duration**2),
+            even - ramp * both * square * (1 + 3 * gone),
+            (1 - square * (1 + gone * (2 - 15 * gone))) / self.duration,
+            both * (3 - 5 * gone) / (ramp * (self.duration**2 / 12)),
         )
+
+    def is_even_at(self, phases: Iterable[float]) -> bool:
+        """Whether none of the phases is in a ramp."""
+        return all(self.ramps[0] <= phase <= 1 - self.ramps[1] for phase in phases)
 
     def stretched(self, factor: float) -> "EvenClock":
         return EvenClock(self.duration * factor, self.ramps)

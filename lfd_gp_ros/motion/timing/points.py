@@ -24,7 +24,7 @@ def point_times(duration: float, rate: float, required: Floats | None = None) ->
     steps = max(round(duration * rate), 2)
     times = np.arange(steps + 1, dtype=np.float64) * (duration / steps)
     if required is not None and required.size:
-        apart = np.diff(required, prepend=0.0) >= SHORTEST_STEP
+        apart = required - np.concatenate([[0.0], required[:-1]]) >= SHORTEST_STEP
         required = required[apart & (required <= duration - SHORTEST_STEP)]
         places = required * (steps / duration)
         nearest = np.rint(places).astype(np.intp)

@@ -67,7 +67,9 @@ def time_path(
         warnings += (
             f"the limits make it take {trajectory.duration:.4g} s, and not {seconds:.4g} s",
         )
-    return replace(trajectory, slowed=slowed, warnings=warnings)
+    return (
+        replace(trajectory, slowed=slowed, warnings=warnings) if slowed or warnings else trajectory
+    )
 
 
 def _positive(what: str, number: float) -> float:
@@ -182,9 +184,10 @@ def _too_long(clock: Clock) -> LimitError:
 
 def _points(path: Path, clock: Clock, rate: float) -> tuple[Floats, Floats]:
     """The times of all the points, and those of the marks."""
-    marks = np.sort(path.marks)
+    marks = np.array(sorted(path.marks))
     marked = marks * clock.duration
-    if marks.size and np.abs(clock(marked)[0] - marks).max() > 1e-13:
+    is_even = isinstance(clock, EvenClock) and clock.is_even_at(path.marks)
+    if marks.size and not is_even and np.abs(clock(marked)[0] - marks).max() > 1e-13:
         marked = times_at(clock, clock.duration, marks)
     return point_times(clock.duration, rate, marked), marked
 
@@ -199,4 +202,4 @@ def _sampled(path: Path, clock: Clock, times: Floats, marked: Floats) -> Traject
         point = times.searchsorted(time - 1e-8)
         if 0 < point < len(times) - 1 and times[point] < time + 1e-8:
             phases[point] = mark  # it differs by the rounding to whole nanoseconds
-    return Trajectory(path.names, times, phases, *state, np.zeros_like(state[0]), path.frame)
+    return Trajectory(path.names, times, phases, *state, np.zeros(state[0].shape), path.frame)

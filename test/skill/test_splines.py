@@ -1,0 +1,16 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.interpolate import make_interp_spline
+
+from lfd_gp_ros.skill.splines import DEGREE, clamped, interpolated, sites_of
+
+
+@pytest.mark.parametrize("count", [0, 1, 5, 6, 120])
+def test_interpolation_is_scipys(count):
+    rng = np.random.default_rng(count)
+    knots = clamped(np.sort(np.append(rng.random(count), [0.3] * 3)))
+    sites = sites_of(knots)
+    values = rng.normal(size=(len(sites), 2))
+    expected = make_interp_spline(sites, values, DEGREE, knots)
+    assert_allclose(interpolated(knots, sites, values).c, expected.c, atol=1e-9)
