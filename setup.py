@@ -1,4 +1,4 @@
-"""The pip build: runs the CMake build, and packs what it installs. colcon does not use this file."""
+"""The pip build: runs the CMake build, and packs what it installs. colcon does not use this."""
 
 import os
 import shutil

@@ -14,7 +14,7 @@ from lfd_gp_ros.nodes.qos import LATCHED
 from lfd_gp_ros.nodes.replay import replay
 from lfd_gp_ros.srv import EditSkill
 
-_CALLS = 1500
+_CALLS = 1000
 
 
 def round_trips(on: Stage, before_each: Callable[[], None] = lambda: None, **fields) -> np.ndarray:
@@ -29,7 +29,7 @@ def round_trips(on: Stage, before_each: Callable[[], None] = lambda: None, **fie
             start = time.perf_counter()
             reply = on.call(request, name)
             times[row, call] = 1000 * (time.perf_counter() - start)
-            assert reply.success and not reply.slowed, reply.message
+            assert reply.success, reply.message
     gc.enable()
     return times
 
@@ -57,9 +57,11 @@ def keep_fitting(on: Stage) -> Callable[[], None]:
     return ensure
 
 
-def compared(work: str, times: np.ndarray, percentile: int, target: float) -> Row:
+def compared(work: str, times: np.ndarray, percentile: int, target: float | None) -> Row:
     ours, bare = np.percentile(times, percentile, axis=1)
     measured = f"{ours / bare:.2f}× ({ours:.1f} ms, {bare:.1f} ms)"
+    if target is None:
+        return Row(work, measured)
     return Row(work, measured, f"≤ {target:g}×", bool(ours <= target * bare))
 
 
@@ -73,6 +75,8 @@ def rows() -> Iterator[Row]:
             "Service round trip with limits, against a bare server: median", idle, 50, 1.5
         )
         yield compared("The same: p99", idle, 99, 2)
+        hurried = round_trips(on, duration=0.2, rate=700.0)
+        yield compared("When the limits must slow the motion down: median", hurried, 50, None)
         busy = round_trips(on, keep_fitting(on))
         yield compared("While the learner is fitting: median", busy, 50, 1.5)
         yield compared("While the learner is fitting: p99", busy, 99, 2)

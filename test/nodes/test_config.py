@@ -38,13 +38,14 @@ def ros_home(ros, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("node", ["learner", "policy_server", "recorder", "sim_arm"])
 def test_a_node_s_file_has_every_parameter_at_its_default(ros, start, node):
-    start(node)
-    start(node, arguments=["-r", "__ns:=/a", "--params-file", f"{ROOT}/config/{node}.yaml"])
+    plain = start(node)
     defaults = declared(ros, node)
-    assert defaults == written(node, node) == declared(ros, f"a/{node}")
     request = DescribeParameters.Request(names=list(defaults))
     reply = ros.call(DescribeParameters, f"{node}/describe_parameters", request)
     assert all(descriptor.description for descriptor in reply.descriptors)
+    assert plain.stop() == 0
+    start(node, arguments=["-r", "__ns:=/a", "--params-file", f"{ROOT}/config/{node}.yaml"])
+    assert defaults == written(node, node) == declared(ros, f"a/{node}")
 
 
 @pytest.mark.parametrize("robot", ["ur", "franka"])

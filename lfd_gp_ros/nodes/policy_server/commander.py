@@ -26,7 +26,7 @@ from lfd_gp_ros.nodes.policy_server.waiting import Pulse, Worker
 from lfd_gp_ros.nodes.policy_server.watch import at_rest
 from lfd_gp_ros.skill import Plan
 
-_DISCOVERY_TIME = 3.0  # s
+_DISCOVERY_TIME = 5.0  # s
 _SETTLING_TIME = 1.0  # s
 _UNSTAMPED = (
     "the arm's state is not stamped by this node's clock, so a stop or change may be less smooth;"
@@ -127,7 +127,8 @@ class Commander:
     async def _route(self, request: Request) -> Route:
         def all_found() -> bool:
             heard = self._senses.hears_anything() and not self._robot.description_is_due()
-            return bool(self._veto or (heard and self.controller.connected()))
+            output = self.controller.connected()
+            return bool(self._veto or (heard and output and not output.discovering()))
 
         await self._pulse.until(all_found, _DISCOVERY_TIME)
         return Route(request.skill, self._robot, self._settings, await self.controller.joints())

@@ -56,6 +56,10 @@ class Output(ABC):
     def connected(self) -> bool:
         """Whether a controller is listening."""
 
+    def discovering(self) -> bool:
+        """Whether a listener is known of that would not hear a command yet."""
+        return False
+
     @abstractmethod
     def send(self, command: Command, cue: Cue) -> None:
         """Replace what the controller follows."""

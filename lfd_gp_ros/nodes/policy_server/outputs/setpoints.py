@@ -44,7 +44,7 @@ class SetpointOutput(Output):
                 start_new_session=True,
             )
         self._line = Connection(ours.detach())
-        self._heard = False
+        self._node, self._listeners = node, 0
 
     def _encode(self, trajectory: Trajectory) -> bytes:
         return streamer.encode(trajectory)
@@ -52,10 +52,14 @@ class SetpointOutput(Output):
     def connected(self) -> bool:
         try:
             while self._line.poll():
-                self._heard = self._line.recv_bytes() == streamer.HEARD
+                (self._listeners,) = streamer.LISTENERS.unpack(self._line.recv_bytes())
         except (EOFError, OSError):
-            self._heard = False
-        return self._heard
+            self._listeners = 0
+        return self._listeners > 0
+
+    def discovering(self) -> bool:
+        # A controller that the streamer found late would get a step to the middle of the motion.
+        return self._listeners < self._node.count_subscribers(self.name)
 
     def send(self, command: Command, cue: Cue) -> None:
         self._tell(streamer.START.pack(cue.now - cue.elapsed) + command.encoded)

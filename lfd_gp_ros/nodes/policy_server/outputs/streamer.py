@@ -32,8 +32,8 @@ from lfd_gp_ros.nodes.steady import steady_timer
 # From the server: a start time followed by an encoded trajectory, or else RELEASE.
 START = struct.Struct("d")
 RELEASE = b""
-# To the server: whether the topic has a subscriber.
-HEARD, UNHEARD = b"1", b"0"
+# To the server: how many subscribers the topic has.
+LISTENERS = struct.Struct("I")
 
 _ARRAYS = ("times", "phases", "positions", "velocities", "accelerations", "std")
 _REPORT_PERIOD = 0.2  # s
@@ -82,7 +82,8 @@ class _Streamer(Node):
         kind = PoseStamped if setup.poses else Float64MultiArray
         self._publisher = self.create_publisher(kind, setup.topic, 1)
         self._playing: tuple[float, Trajectory] | None = None
-        self._released = self._orphaned = self._heard = False
+        self._released = self._orphaned = False
+        self._listeners = 0
         self._cycle = self.create_timer(1 / setup.rate, self._publish)
         self._cycle.cancel()
         steady_timer(self, _REPORT_PERIOD, self._report)
@@ -92,7 +93,7 @@ class _Streamer(Node):
 
     @property
     def finished(self) -> bool:
-        return self._orphaned and (self._playing is None or not self._heard)
+        return self._orphaned and (self._playing is None or not self._listeners)
 
     def _listen(self) -> None:
         with suppress(EOFError, OSError):
@@ -128,11 +129,11 @@ class _Streamer(Node):
             self._cycle.cancel()
 
     def _report(self) -> None:
-        heard = self._publisher.get_subscription_count() > 0
-        if heard != self._heard:
-            self._heard = heard
+        listeners = self._publisher.get_subscription_count()
+        if listeners != self._listeners:
+            self._listeners = listeners
             with suppress(OSError):
-                self._line.send_bytes(HEARD if heard else UNHEARD)
+                self._line.send_bytes(LISTENERS.pack(listeners))
 
 
 def _main() -> None:
