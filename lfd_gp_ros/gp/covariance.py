@@ -1,9 +1,8 @@
 """The covariance of one output: its kernels composed into a sum of Kronecker products."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import reduce
-from operator import add, mul
 
 import numpy as np
 
@@ -37,12 +36,12 @@ class Covariance:
         variance = hyper.take("variance", _VARIANCE).exp()
         self._over_time = [self._factor(time) if time else _constant(Dual(1.0))]
         if options.composition != "sum":
-            self._over_conditions = [_combined(mul, [_constant(variance), *self._factors(axes)])]
+            self._over_conditions = [self._product(variance, axes)]
             return
         self._over_conditions = [_constant(variance)]
         if axes:
             self._over_time.append(_constant(Dual(1.0)))
-            self._over_conditions.append(_combined(add, self._summands(axes)))
+            self._over_conditions.append(reduce(_plus, self._summands(axes)))
 
     def over_time(self, a: Floats, b: Floats) -> list[Dual]:
         """Each term's (A, B) matrix between phases (A,) and (B,). Its diagonal is 1."""
@@ -53,24 +52,31 @@ class Covariance:
         rows, columns, shape = a.T[:, :, None], b.T, (len(a), len(b))
         return [_filled(kernel(rows, columns), shape) for kernel in self._over_conditions]
 
-    def _factors(self, axes: Sequence[Axis]) -> list[Kernel]:
+    def with_condition(self, condition: Floats, conditions: Floats) -> list[Floats]:
+        """Each term's (B,) covariances of one condition (V,) with conditions (B, V)."""
+        columns, shape = conditions.T, (len(conditions),)
+        return [_filled(k(condition, columns), shape).value for k in self._over_conditions]
+
+    def _product(self, variance: Dual, axes: Sequence[Axis]) -> Kernel:
         factors = {axis: _on_column(self._factor(axis), axis) for axis in axes}
         trending = self._trending(axes)
         if not trending:
-            return list(factors.values())
+            return reduce(_times, factors.values(), _constant(variance))
         # Numbers share one factor, so that their trends add up instead of multiplying each other.
-        weight = _constant(self._hyper.take("nonlinear", _NONLINEAR_VARIANCE).exp())
-        nonlinear = _combined(mul, [weight, *(factors.pop(axis) for axis in trending)])
-        numeric = _combined(add, [self._trend(trending), nonlinear, _constant(Dual(1.0))])
-        return [*factors.values(), numeric]
+        weight = variance * self._hyper.take("nonlinear", _NONLINEAR_VARIANCE).exp()
+        nonlinear = reduce(_times, map(factors.pop, trending), _constant(weight))
+        trend = self._trend(trending, variance)
+        return reduce(
+            _times, factors.values(), lambda a, b: trend(a, b) + nonlinear(a, b) + variance
+        )
 
     def _summands(self, axes: Sequence[Axis]) -> list[Kernel]:
         trending = self._trending(axes)
-        summands = [self._trend(trending)] if trending else []
+        summands = [self._trend(trending, Dual(1.0))] if trending else []
         for axis in axes:
             prior = _NONLINEAR_VARIANCE if axis in trending else _VARIANCE
             weight = _constant(self._hyper.take(f"{axis.name}.variance", prior).exp())
-            summands.append(_combined(mul, [weight, _on_column(self._factor(axis), axis)]))
+            summands.append(_times(weight, _on_column(self._factor(axis), axis)))
         return summands
 
     def _factor(self, axis: Axis) -> Kernel:
@@ -91,19 +97,19 @@ class Covariance:
         linear = self._options.trend == "linear"
         return [axis for axis in axes if linear and axis.kind != "categorical"]
 
-    def _trend(self, axes: Sequence[Axis]) -> Kernel:
+    def _trend(self, axes: Sequence[Axis], weight: Dual) -> Kernel:
         """A linear kernel. Each of several variables may turn out more or less relevant."""
-        variance = self._hyper.take("slope", _SLOPE_VARIANCE).exp() * (1 / len(axes))
+        variance = self._hyper.take("slope", _SLOPE_VARIANCE).exp() * weight * (1 / len(axes))
         if len(axes) == 1:
             return _line(axes[0], variance)
         relevances = [self._hyper.take(f"{axis.name}.relevance", _RELEVANCE) for axis in axes]
         pairs = zip(axes, relevances, strict=True)
-        return _combined(add, [_line(axis, variance * own.exp()) for axis, own in pairs])
+        return reduce(_plus, [_line(axis, variance * own.exp()) for axis, own in pairs])
 
 
 def _line(axis: Axis, variance: Dual) -> Kernel:
     column, centre, square = axis.column, axis.centre, axis.spread**2
-    return lambda a, b: variance * ((a[column] - centre) / square * (b[column] - centre))
+    return lambda a, b: variance * ((a[column] - centre) / square) * (b[column] - centre)
 
 
 def _constant(value: Dual) -> Kernel:
@@ -114,12 +120,14 @@ def _on_column(kernel: Kernel, axis: Axis) -> Kernel:
     return lambda a, b: kernel(a[axis.column], b[axis.column])
 
 
-def _combined(operation: Callable[[Dual, Dual], Dual], kernels: Sequence[Kernel]) -> Kernel:
-    if len(kernels) == 1:
-        return kernels[0]
-    return lambda a, b: reduce(operation, [kernel(a, b) for kernel in kernels])
+def _plus(first: Kernel, second: Kernel) -> Kernel:
+    return lambda a, b: first(a, b) + second(a, b)
 
 
-def _filled(matrix: Dual, shape: tuple[int, int]) -> Dual:
+def _times(first: Kernel, second: Kernel) -> Kernel:
+    return lambda a, b: first(a, b) * second(a, b)
+
+
+def _filled(matrix: Dual, shape: tuple[int, ...]) -> Dual:
     is_full = getattr(matrix.value, "shape", ())[-2:] == shape
     return matrix if is_full else matrix + np.zeros(shape)

@@ -1,13 +1,16 @@
 """Arrays that carry their exact derivatives, so that each kernel's formula is written once."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
 from lfd_gp_ros.arrays import Floats
+
+Partials = Mapping[str, Any]
+_CONSTANT: Partials = {}
 
 
 class Dual:
@@ -19,13 +22,15 @@ class Dual:
     __slots__ = ("partials", "value")
     __array_ufunc__ = None  # so that `array * dual` comes here
 
-    def __init__(self, value: Any, partials: dict[str, Any] | None = None) -> None:
+    def __init__(self, value: Any, partials: Partials = _CONSTANT) -> None:
         self.value = value
-        self.partials = partials or {}
+        self.partials = partials
 
     def __add__(self, other: "Dual | Floats | float") -> "Dual":
         if not isinstance(other, Dual):
             return Dual(self.value + other, self.partials)
+        if not other.partials:
+            return Dual(self.value + other.value, self.partials)
         return Dual(self.value + other.value, _summed(self.partials, other.partials))
 
     def __mul__(self, other: "Dual | Floats | float") -> "Dual":
@@ -45,14 +50,14 @@ class Dual:
         return Dual(self.value - other.value, _summed(self.partials, other._scaled(-1.0)))
 
     def __rsub__(self, other: Floats | float) -> "Dual":
-        return Dual(other - self.value, self._scaled(-1.0))
+        return Dual(other - self.value, self.partials and self._scaled(-1.0))
 
     def __pow__(self, power: float) -> "Dual":
         return self.chain(self.value**power, lambda: power * self.value ** (power - 1))
 
     def chain(self, value: Any, slope: Callable[[], Any]) -> "Dual":
         """An elementwise function's `value` here. Its `slope` is worked out only if needed."""
-        return Dual(value, self._scaled(slope()) if self.partials else None)
+        return Dual(value, self.partials and self._scaled(slope()))
 
     def map(self, linear: Callable[[Floats], Any]) -> "Dual":
         """The image under a linear function, such as indexing or summing."""
@@ -69,7 +74,7 @@ class Dual:
 
     def exp(self) -> "Dual":
         value = _exp(self.value)
-        return self.chain(value, lambda: value)
+        return Dual(value, self.partials and self._scaled(value))
 
     def sigmoid(self) -> "Dual":
         value = 1 / (1 + _exp(-self.value))
@@ -81,7 +86,7 @@ class Dual:
     def normal_cdf(self) -> "Dual":
         return self.chain(ndtr(self.value), lambda: np.exp(-(self.value**2) / 2) / _ROOT_TWO_PI)
 
-    def _scaled(self, factor: Any) -> dict[str, Any]:
+    def _scaled(self, factor: Any) -> Partials:
         return {name: partial * factor for name, partial in self.partials.items()}
 
 
@@ -93,8 +98,8 @@ def _exp(value: Any) -> Any:
     return math.exp(value) if isinstance(value, float) else np.exp(value)
 
 
-def _summed(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
+def _summed(first: Partials, second: Partials) -> Partials:
     if not first or not second:
         return first or second
     shared = {name: first[name] + second[name] for name in first if name in second}
-    return first | second | shared
+    return {**first, **second, **shared}

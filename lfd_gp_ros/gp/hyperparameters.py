@@ -28,8 +28,10 @@ class Hyperparameters:
     def take(self, name: str, prior: Prior) -> Dual:
         """The named value, or else the prior's mean, within the prior's bounds."""
         self.priors[name] = prior
-        value = min(max(self._values.get(name, prior.mean), prior.lowest), prior.highest)
-        return Dual(value, {name: 1.0} if self._differentiate else None)
+        value = self._values.get(name, prior.mean)
+        if not prior.lowest <= value <= prior.highest:
+            value = min(max(value, prior.lowest), prior.highest)
+        return Dual(value, {name: 1.0}) if self._differentiate else Dual(value)
 
 
 class StackedHyperparameters(Hyperparameters):

@@ -126,11 +126,11 @@ class Likelihood:
 
     def posterior(self, condition: Floats) -> tuple[Floats, Floats]:
         """The mean (T,) and its covariance (T, T) at a (V,) condition."""
-        query, solver = condition[None], self.solver
-        terms = self.covariance.over_conditions(query, np.concatenate([self._conditions, query]))
-        cross, own = [k.value[0, :-1] for k in terms], [k.value[0, -1] for k in terms]
+        solver, conditions = self.solver, np.concatenate([self._conditions, condition[None]])
+        terms = self.covariance.with_condition(condition, conditions)
+        cross, own = [row[:-1] for row in terms], [row[-1] for row in terms]
         pairs = zip(cross, solver.problem.over_time, strict=True)
-        mean = reduce(add, (row @ solver.weights @ over_time for row, over_time in pairs))
+        mean = reduce(add, [row.dot(solver.weights).dot(over_time) for row, over_time in pairs])
         return mean, solver.covariance(cross, own)
 
     def derivatives(self) -> tuple[Floats, Floats]:

@@ -17,8 +17,8 @@ from lfd_gp_ros.gp.kernels.real import Kernel
 def categorical_kernel(hyper: Hyperparameters, axis: Axis) -> Kernel:
     """1 for equal categories, and else a correlation that depends on their two groups."""
     if not axis.is_grouped:
-        correlation = _within(_common_share(hyper, axis, 0), len(axis.groups))
-        return lambda a, b: (correlation - 1.0) * (a != b) + 1.0
+        drop = _within(_common_share(hyper, axis, 0), len(axis.groups)) - 1.0
+        return lambda a, b: drop * (a != b) + 1.0
     correlations = _correlations(hyper, axis)
 
     def kernel(a: Floats, b: Floats) -> Dual:
