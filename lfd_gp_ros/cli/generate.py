@@ -6,9 +6,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from lfd_gp_ros.cli.request import add_request_arguments, request
+from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.formats import load_skill
+from lfd_gp_ros.formats.skill_file import is_skill_file
 from lfd_gp_ros.formats.trajectory_csv import write_trajectory
-from lfd_gp_ros.skill.via_points import VIA_RULES
 
 EXAMPLES = [
     "lfd-gp generate writing.skill letter=A size=3",
@@ -19,15 +20,8 @@ EXAMPLES = [
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_request_arguments(parser)
-    parser.add_argument("--fastest", action="store_true", help="as short as the limits allow")
     parser.add_argument(
         "--rate", type=float, default=100.0, metavar="HZ", help="points per second; default: 100"
-    )
-    parser.add_argument(
-        "--via-rule",
-        choices=VIA_RULES,
-        default=VIA_RULES[0],
-        help="bend as the teacher varied (the default), or use the paper's product",
     )
     parser.add_argument(
         "--max-novelty", type=float, metavar="N", help="refuse a task this far from those taught"
@@ -42,11 +36,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    if arguments.output and is_skill_file(arguments.output):
+        raise InputError(f"{arguments.output} is a skill file, and will not be overwritten")
     trajectory = load_skill(arguments.skill).generate(
         **request(arguments),
         rate=arguments.rate,
-        fastest=arguments.fastest,
-        via_rule=arguments.via_rule,
         max_novelty=arguments.max_novelty or None,
     )
     for warning in trajectory.warnings:

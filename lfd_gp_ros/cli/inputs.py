@@ -6,6 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from lfd_gp_ros.cli.lists import comma_separated
 from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.formats import read_demonstrations
@@ -43,13 +44,13 @@ def add_input_arguments(parser: ArgumentParser) -> None:
         ("--degrees", "convert these outputs, or 'all', from degrees to radians"),
         ("--rename", "give outputs other names, each as OLD=NEW"),
     ):
-        add(flag, action="extend", type=_names, default=[], metavar="A,B", help=meaning)
+        add(flag, action="extend", type=comma_separated, default=[], metavar="A,B", help=meaning)
     add("--frame", default="", help="the frame of poses, where a recording names none")
     add(
         "--topic",
         dest="topics",
         action="extend",
-        type=_names,
+        type=comma_separated,
         default=[],
         metavar="TOPIC",
         help="the topic to read. Repeat it to join an arm's and a gripper's",
@@ -109,7 +110,3 @@ def _options(arguments: Namespace) -> dict[str, Any]:
         )
     parsed = {"kinds": kinds, "task": task, "rename": rename}
     return {name: getattr(arguments, name) for name in plain} | parsed
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]

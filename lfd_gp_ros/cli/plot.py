@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from lfd_gp_ros.cli.lists import comma_separated
 from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.cli.request import add_request_arguments, request
 from lfd_gp_ros.errors import InputError, quoted
@@ -12,7 +13,7 @@ from lfd_gp_ros.plots import VIEWS, plot_skill
 
 EXAMPLES = [
     "lfd-gp plot writing.skill -o writing.png",
-    "lfd-gp plot writing.skill letter=B size=4 --view path --via 0.5:elbow=0.1 -o bent.svg",
+    "lfd-gp plot writing.skill letter=B size=4 --view path,bands --via 0.5:elbow=0.1 -o bent.svg",
     "lfd-gp plot writing.skill letter=A --view sweep --sweep size --outputs shoulder,elbow",
 ]
 
@@ -21,14 +22,14 @@ _SUFFIXES = (".png", ".svg", ".pdf")
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_request_arguments(parser)
-    parser.add_argument(
-        "--view",
-        action="append",
-        default=[],
-        help=f"one of {', '.join(VIEWS)}. May be repeated; default: all that apply",
-    )
+    for flag, meaning in (
+        ("--view", f"some of {', '.join(VIEWS)}; default: all that apply"),
+        ("--outputs", "draw only these outputs"),
+    ):
+        parser.add_argument(
+            flag, action="extend", type=comma_separated, default=[], metavar="A,B", help=meaning
+        )
     parser.add_argument("--sweep", metavar="NAME", help="the task variable to sweep over")
-    parser.add_argument("--outputs", default="", metavar="A,B", help="draw only these outputs")
     parser.add_argument(
         "-o", "--output", type=Path, metavar="FILE", help="PNG, SVG or PDF; default: SKILL.png"
     )
@@ -44,7 +45,7 @@ def run(arguments: Namespace) -> None:
             **request(arguments),
             demonstrations=embedded_demonstrations(arguments.skill),
             views=arguments.view,
-            outputs=[name.strip() for name in arguments.outputs.split(",") if name.strip()],
+            outputs=arguments.outputs,
             sweep=arguments.sweep,
         )
         figure.savefig(output, dpi=110)

@@ -8,6 +8,7 @@ from typing import Any
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.formats import read_limits
 from lfd_gp_ros.skill import ViaPoint
+from lfd_gp_ros.skill.via_points import VIA_RULES
 
 _VIA_FORM = "PHASE:NAME=VALUE,...[:TOLERANCE]"
 _VELOCITY_PREFIX = "d/"
@@ -25,6 +26,12 @@ def add_request_arguments(parser: ArgumentParser) -> None:
         help="pass through these values, exactly unless a tolerance is given. PHASE is 0 to 1, or"
         f" 'nearest'; {_VELOCITY_PREFIX}NAME=VALUE sets a velocity. May be repeated",
     )
+    parser.add_argument(
+        "--via-rule",
+        choices=VIA_RULES,
+        default=VIA_RULES[0],
+        help="bend as the teacher varied (the default), or use the paper's product",
+    )
     parser.add_argument("--duration", type=float, metavar="S", help="default: as taught")
     parser.add_argument(
         "--limits",
@@ -34,6 +41,7 @@ def add_request_arguments(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="a URDF or a MoveIt joint_limits.yaml. May be repeated: the later overrides",
     )
+    parser.add_argument("--fastest", action="store_true", help="as short as the limits allow")
 
 
 def request(arguments: Namespace) -> dict[str, Any]:
@@ -43,6 +51,8 @@ def request(arguments: Namespace) -> dict[str, Any]:
         "via_points": [_via_point(text) for text in arguments.via],
         "duration": arguments.duration or None,
         "limits": read_limits(*arguments.limits) if arguments.limits else None,
+        "fastest": arguments.fastest,
+        "via_rule": arguments.via_rule,
     }
 
 

@@ -21,8 +21,8 @@ def draw_similarity(figure: Any, subject: Subject) -> None:
     variables = comparable(subject.skill)
     for axes, variable in zip(style.panels(figure, len(variables)), variables, strict=True):
         matrix = subject.skill.category_similarity(variable.name)
-        image = axes.imshow(matrix, cmap="Blues", vmin=min(matrix.min(), 0), vmax=1)
-        figure.colorbar(image, ax=axes, label="correlation", shrink=0.8)
+        image = axes.imshow(matrix, cmap="Blues", vmin=-1, vmax=1)
+        figure.colorbar(image, ax=axes, label="correlation", shrink=0.6)
         count = len(variable.categories)
         ticks = range(0, count, -(-count // _MOST_LABELLED))
         labels = [style.literal(variable.categories[tick]) for tick in ticks]
@@ -32,5 +32,5 @@ def draw_similarity(figure: Any, subject: Subject) -> None:
         axes.set(xlabel=style.literal(variable.name), ylabel=style.literal(variable.name))
         for row, values in enumerate(matrix if count <= _MOST_WRITTEN else ()):
             for column, value in enumerate(values):
-                ink = "white" if image.norm(value) > 0.6 else "black"
-                axes.text(column, row, f"{value:.2f}", ha="center", va="center", color=ink, size=8)
+                ink = "white" if image.norm(value) > 0.65 else "black"
+                axes.text(column, row, f"{value:.2f}", ha="center", va="center", color=ink, size=9)

@@ -1,5 +1,6 @@
 """One figure of a skill, put together from views."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,24 +9,14 @@ from matplotlib.figure import Figure
 from lfd_gp_ros.errors import InputError, UnknownOutputError, UnknownVariableError, unknown_name
 from lfd_gp_ros.motion import Demonstration, Limits
 from lfd_gp_ros.motion.demonstration import Task
+from lfd_gp_ros.motion.names import POSITION_NAMES
 from lfd_gp_ros.plots import curves, paths, similarity, style
 from lfd_gp_ros.plots.subject import Subject
 from lfd_gp_ros.skill import Skill, TaskVariable, ViaPoint
 
 Draw = Callable[[Any, Subject], None]
 
-# These share the first row; each of the others has rows of its own.
-_SIDE_BY_SIDE: dict[str, Draw] = {
-    "path": paths.draw_path,
-    "sweep": paths.draw_sweep,
-    "similarity": similarity.draw_similarity,
-}
-_BY_OUTPUT: dict[str, list[Draw]] = {
-    "alignment": [curves.draw_recordings, curves.draw_aligned],
-    "bands": [curves.draw_bands],
-    "speeds": [curves.draw_speeds],
-}
-VIEWS = (*_SIDE_BY_SIDE, *_BY_OUTPUT)
+VIEWS = ("path", "sweep", "similarity", "alignment", "bands", "speeds")
 
 _WIDTH, _FIRST_ROW, _ROW, _TITLE = 14.0, 5.2, 2.1, 0.35  # inches
 _MOST_OUTPUTS = 16
@@ -39,11 +30,15 @@ def plot_skill(
     via_points: Sequence[ViaPoint] = (),
     duration: float | None = None,
     limits: Limits | None = None,
+    fastest: bool = False,
+    via_rule: str = "bend",
     views: Sequence[str] = (),
     outputs: Sequence[str] = (),
     sweep: str | None = None,
 ) -> Figure:
     """Draw what a skill makes of a request. Save the result with its `savefig`.
+
+    The request is that of `Skill.generate`, whose warnings go through `warnings.warn`.
 
     Args:
         task: variables left out take their values in the first condition taught that fits.
@@ -62,12 +57,16 @@ def plot_skill(
         via_points,
         duration,
         limits,
-        tuple(outputs or skill.names[:_MOST_OUTPUTS]),
+        fastest,
+        via_rule,
+        tuple(dict.fromkeys(outputs or skill.names[:_MOST_OUTPUTS])),
         _swept(skill, sweep),
     )
-    views = _chosen(views, subject)
-    first = [draw for view, draw in _SIDE_BY_SIDE.items() if view in views]
-    rest = [draw for view, draws in _BY_OUTPUT.items() if view in views for draw in draws]
+    first, rest = _drawings(_chosen(views, subject), subject)
+    for warning in subject.planned.warnings:
+        warnings.warn(warning, stacklevel=2)
+    if rest and not outputs and len(skill.names) > _MOST_OUTPUTS:
+        warnings.warn(f"only the first {_MOST_OUTPUTS} outputs are drawn", stacklevel=2)
     heights = [_FIRST_ROW] * bool(first)
     heights += [_TITLE + _ROW * style.rows_for(len(subject.outputs))] * len(rest)
     width = _WIDTH if rest else min(_WIDTH, 6.0 * len(first))
@@ -78,6 +77,28 @@ def plot_skill(
     for place, draw in zip(places + rows, first + rest, strict=True):
         draw(place, subject)
     return figure
+
+
+def _drawings(views: Sequence[str], subject: Subject) -> tuple[list[Draw], list[Draw]]:
+    """Those that share the first row, and those that have a panel for each output."""
+    on_axes = paths.axis_names(subject)
+    shows_all = len(on_axes) == len(subject.outputs)
+    in_space = shows_all or set(on_axes) <= set(POSITION_NAMES)
+    first: dict[str, list[Draw]] = {
+        "path": [paths.draw_path],
+        "sweep": [paths.draw_sweep] if in_space else [],
+        "similarity": [similarity.draw_similarity],
+    }
+    rest: dict[str, list[Draw]] = {
+        "sweep": [] if shows_all else [curves.draw_sweep],
+        "alignment": [curves.draw_recordings, curves.draw_aligned],
+        "bands": [curves.draw_bands],
+        "speeds": [curves.draw_speeds],
+    }
+    return (
+        [draw for view, draws in first.items() if view in views for draw in draws],
+        [draw for view, draws in rest.items() if view in views for draw in draws],
+    )
 
 
 def _completed(skill: Skill, task: Task) -> Task:

@@ -5,13 +5,14 @@ from typing import Any
 
 from matplotlib.lines import Line2D
 
-from lfd_gp_ros.motion.demonstration import Task
+from lfd_gp_ros.motion.demonstration import Task, TaskValue
 
 Style = dict[str, Any]
 
 TAUGHT: Style = {"color": "0.62", "linewidth": 0.7}
 PLANNED: Style = {"color": "#12436d", "linewidth": 2.0}
-REFERENCE: Style = {"color": "#c2500a", "linewidth": 1.4, "linestyle": "--"}
+UNBENT: Style = {"color": "#c2500a", "linewidth": 1.4, "linestyle": "--"}
+LIMIT: Style = {"color": "black", "linewidth": 1.2, "linestyle": ":"}
 BAND: Style = {"color": "#cfdeed", "linewidth": 8}
 START: Style = {"color": "black", "marker": "o", "linestyle": "none", "markersize": 5}
 VIA_POINT: Style = {
@@ -21,8 +22,9 @@ VIA_POINT: Style = {
     "linestyle": "none",
     "zorder": 5,
 }
+BENT_ENTRIES = [("no via-points", UNBENT), ("via-point", VIA_POINT)]
 
-COLUMNS = 4
+_COLUMNS = 4
 
 
 def literal(text: object) -> str:
@@ -30,21 +32,26 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+def value_label(value: TaskValue) -> str:
+    """A task variable's value as a label."""
+    return literal(f"{value:.4g}" if isinstance(value, float) else value)
+
+
 def task_label(task: Task) -> str:
     """A task as a title."""
-    values = (f"{value:.4g}" if isinstance(value, float) else value for value in task.values())
-    return literal(", ".join(f"{name} = {value}" for name, value in zip(task, values, strict=True)))
+    return ", ".join(f"{literal(name)} = {value_label(value)}" for name, value in task.items())
 
 
 def legend(axes: Any, entries: Sequence[tuple[str, Style]], **options: Any) -> None:
     """A legend with one entry for each style, however many lines have it."""
     handles = [Line2D([], [], **style) for _, style in entries]
-    axes.legend(handles, [label for label, _ in entries], **{"fontsize": "small", **options})
+    options = {"fontsize": "small", "handlelength": 3, **options}
+    axes.legend(handles, [label for label, _ in entries], **options)
 
 
 def rows_for(count: int) -> int:
     """The rows that `panels` takes."""
-    return -(-count // COLUMNS)
+    return -(-count // _COLUMNS)
 
 
 def panels(figure: Any, count: int) -> list[Any]:

@@ -26,3 +26,9 @@ def test_it_writes_a_png_beside_the_user_or_the_svg_that_is_named(tmp_path, monk
 def test_a_mistake_is_named(tmp_path, capsys, arguments, words):
     assert main(["plot", writing_file(tmp_path), *arguments]) == 2
     assert words in capsys.readouterr().err
+
+
+def test_it_warns_as_generate_does(tmp_path, capsys):
+    request = [writing_file(tmp_path), "letter=A", "size=9", "--via-rule", "product"]
+    assert main(["plot", *request, "--view", "path,bands", "-o", str(tmp_path / "a.png")]) == 0
+    assert "outside the taught range" in capsys.readouterr().err
