@@ -1,7 +1,7 @@
 """Cross-validate a skill's demonstrations, and name those that look wrong.
 
-Path error is the mean distance to a held-out demonstration, in the outputs' unit; of a pose, only
-the position counts. Coverage is the share of held-out samples inside the 95% band.
+Path error is the root mean square distance to a held-out demonstration, in the outputs' unit; of
+a pose, only the position counts. Coverage is the share of held-out samples inside the 95% band.
 """
 
 import itertools

@@ -51,6 +51,8 @@ def run(arguments: Namespace) -> None:
         demonstrations = [each.demonstration for each in examples if each.skill == name]
         lines = demonstration_lines(demonstrations) + _ranges(demonstrations)
         _show(f"skill {quoted(name)}" if name else "demonstrations", lines)
+        if len({frozenset(each.names) for each in demonstrations}) > 1:
+            warnings.warn("their outputs differ, so they cannot be fitted together", stacklevel=1)
         if arguments.list:
             _show("each", map(_one_line, demonstrations))
 

@@ -6,7 +6,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
+from importlib import import_module, metadata
 from typing import NoReturn
 
 from lfd_gp_ros.errors import InputError, LfdError, unknown_name
@@ -45,7 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (LfdError, OSError) as error:
-        _say("error", error)
+        _say("error", _cause(error))
         return _MISTAKE
     except KeyboardInterrupt:
         return _INTERRUPTED
@@ -55,6 +55,9 @@ def _run(arguments: list[str]) -> int:
     if not arguments:
         raise InputError(f"name a command: {', '.join(COMMANDS)} (see lfd-gp --help)")
     name, *rest = arguments
+    if name == "--version":
+        print("lfd-gp", _version())
+        return 0
     if name in ("-h", "--help"):
         print(_overview())
         return 0
@@ -78,7 +81,7 @@ def _run(arguments: list[str]) -> int:
 def _overview() -> str:
     commands = "\n".join(f"  {name:<10}{summary}" for name, summary in COMMANDS.items())
     return (
-        "usage: lfd-gp COMMAND [options]\n\n"
+        "usage: lfd-gp COMMAND [options] | --version\n\n"
         "Learning from demonstration with Gaussian processes.\n\n"
         f"commands:\n{commands}\n\n"
         "examples:\n"
@@ -87,6 +90,19 @@ def _overview() -> str:
         "  lfd-gp generate writing.skill letter=A size=3\n"
         "  lfd-gp fit --help"
     )
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
+
+
+def _version() -> str:
+    try:
+        return metadata.version("lfd_gp_ros")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"
 
 
 def _say(level: str, message: object) -> None:

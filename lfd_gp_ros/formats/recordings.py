@@ -32,6 +32,9 @@ from lfd_gp_ros.formats.text import FilePath, user_path
 from lfd_gp_ros.formats.units import in_radians, warn_of_units
 from lfd_gp_ros.motion.demonstration import Demonstration
 
+# Whoever asks for one of these does not expect a folder of that name.
+_OTHER_FORMATS = (".tsv", ".txt", ".xlsx", ".json", ".yaml", ".skill", ".bag", ".db3", ".mcap")
+
 
 def read_demonstrations(*paths: FilePath, skill: str = "", **options: Any) -> list[Demonstration]:
     """The demonstrations of one skill. What was repaired or guessed comes as a warning.
@@ -96,6 +99,8 @@ def write_examples(path: FilePath, examples: Sequence[Example], storage: str) ->
         raise InputError("there must be demonstrations to write, and nothing else")
     if storage not in STORAGES:
         raise InputError(unknown_name("storage", storage, STORAGES))
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(f"cannot write {path}: name a file that ends in .csv, or a bag's folder")
     try:
         if path.suffix.lower() != ".csv":
             write_bag(path, examples, storage)

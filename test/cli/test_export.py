@@ -37,3 +37,11 @@ def test_the_flags_that_it_prints_read_a_table_back_unchanged(capsys):
     )
     assert main(["export", "bag", "--skill", "new", "-o", "renamed"]) == 0
     assert_same(read_demonstrations("renamed", skill="new"), taught)
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a.mcap"])
+def test_a_file_of_another_format_does_not_become_a_folder(name, tmp_path, capsys):
+    write_demonstrations("a.csv", strokes(2))
+    assert main(["export", "a.csv", "-o", name]) == 2
+    assert "ends in .csv" in capsys.readouterr().err
+    assert not (tmp_path / name).exists()

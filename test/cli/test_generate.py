@@ -68,3 +68,22 @@ def test_every_command_s_help_has_examples(command, capsys):
 def test_a_misspelt_command_gets_a_guess(capsys):
     assert main(["genrate"]) == 2
     assert "did you mean 'generate'" in capsys.readouterr().err
+
+
+def test_it_does_not_write_over_a_skill(tmp_path, capsys):
+    skill = writing_file(tmp_path)
+    assert main(["generate", skill, *TASK, "-o", skill]) == 2
+    assert "will not be overwritten" in capsys.readouterr().err
+    assert main(["generate", skill, *TASK]) == 0
+
+
+def test_a_file_that_cannot_be_written_is_named_plainly(tmp_path, capsys):
+    output = tmp_path / "missing" / "a.csv"
+    assert main(["generate", writing_file(tmp_path), *TASK, "-o", str(output)]) == 2
+    assert capsys.readouterr().err.startswith(f"lfd-gp: error: {output}: ")
+
+
+def test_the_version_is_one_line(capsys):
+    assert main(["--version"]) == 0
+    (line,) = capsys.readouterr().out.splitlines()
+    assert line.startswith("lfd-gp ")

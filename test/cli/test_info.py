@@ -29,3 +29,10 @@ def test_what_cannot_be_read_exits_2(tmp_path, capsys):
     (tmp_path / "a.mcap").write_text("no bag")
     assert main(["info", str(tmp_path / "a.mcap")]) == 2
     assert "a.mcap: is not a bag" in capsys.readouterr().err
+
+
+def test_it_says_when_recordings_cannot_be_fitted_together(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text("t,x\n0,0\n1,1\n")
+    (tmp_path / "b.csv").write_text("t,y\n0,0\n1,1\n")
+    assert main(["info", str(tmp_path)]) == 0
+    assert "outputs differ" in capsys.readouterr().err

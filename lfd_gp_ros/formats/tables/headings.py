@@ -108,7 +108,9 @@ def label_name(name: str) -> str:
 def output_names(headings: Sequence[Heading], restyled: bool) -> list[str]:
     """A pose's columns get their fixed names. Joints keep their case, which ROS tells apart."""
     names = [label_name(each.name) if restyled else each.name for each in headings]
-    poses = [_pose_name(heading.key) for heading in headings]
+    keys = [heading.key for heading in headings]
+    prefix = _pose_prefix(keys)
+    poses = [_pose_name(key.removeprefix(prefix)) if key.startswith(prefix) else "" for key in keys]
     if not set(QUATERNION_NAMES) <= set(poses):
         poses = [heading.key if heading.key in POSE_NAMES else "" for heading in headings]
     return [
@@ -126,6 +128,16 @@ def pose_in_order(names: Sequence[str]) -> list[str]:
 def _stem(key: str) -> str:
     match = _MEASURED.fullmatch(key)
     return match[1] if match else key
+
+
+def _pose_prefix(keys: Sequence[str]) -> str:
+    """Such as `ee_`, if the one whole pose has it before each of its names."""
+    found: dict[str, set[str]] = {}
+    for key in keys:
+        for start in (0, *(mark.end() for mark in re.finditer(r"[._/]", key))):
+            found.setdefault(key[:start], set()).add(_pose_name(key[start:]))
+    whole = sorted((each for each, names in found.items() if names >= set(POSE_NAMES)), key=len)
+    return whole[0] if whole and all(each.startswith(whole[0]) for each in whole) else ""
 
 
 def _pose_name(key: str) -> str:

@@ -6,6 +6,7 @@ import pytest
 
 from lfd_gp_ros.errors import InputError, LfdError, TooLargeError
 from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.motion.names import POSE_NAMES
 from test.formats.recorded import assert_same, motion, read
 
 COUNT = 12
@@ -245,12 +246,24 @@ def test_one_file_a_demonstration(saved, tmp_path):
 
 @pytest.mark.parametrize(
     "names",
-    ["x,y,z,qw,qx,qy,qz", "X,Y,Z,QW,QX,QY,QZ", "pos_x,pos_y,pos_z,quat_w,quat_x,quat_y,quat_z"],
+    [
+        "x,y,z,qw,qx,qy,qz",
+        "X,Y,Z,QW,QX,QY,QZ",
+        "pos_x,pos_y,pos_z,quat_w,quat_x,quat_y,quat_z",
+        "ee_x,ee_y,ee_z,ee_qw,ee_qx,ee_qy,ee_qz",
+        "tcp.pose.p.x,tcp.pose.p.y,tcp.pose.p.z,tcp.pose.q.w,tcp.pose.q.x,tcp.pose.q.y,tcp.pose.q.z",
+    ],
 )
 def test_a_quaternion_is_read_by_name(saved, names):
     (found,), _ = read(saved(f"t,{names}\n0,1,2,3,0.8,0.6,0,0\n1,2,2,3,0.6,0.8,0,0\n"))
     assert found.names == ("x", "y", "z", "qx", "qy", "qz", "qw")
     assert found.values[0].tolist() == [1, 2, 3, 0.6, 0, 0, 0.8]
+
+
+def test_two_poses_keep_their_names(saved):
+    names = [f"{arm}_{name}" for arm in ("left", "right") for name in POSE_NAMES]
+    (found,), _ = read(saved(f"t,{','.join(names)}\n0{',0' * 14}\n1{',1' * 14}\n"))
+    assert list(found.names) == names
 
 
 def test_joints_keep_their_case_unless_the_whole_header_was_restyled(saved):
