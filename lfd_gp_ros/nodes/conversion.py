@@ -1,7 +1,7 @@
 """Tasks and demonstrations as rclpy messages. `formats.messages` reads them back."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from builtin_interfaces.msg import Duration, Time
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
@@ -21,7 +21,7 @@ def duration_message(seconds: float) -> Duration:
     return Duration(sec=sec, nanosec=nanosec)
 
 
-def pose_message(values: Sequence[float]) -> Pose:
+def pose_message(values: Iterable[float]) -> Pose:
     """The pose whose values are in the order of `POSE_NAMES`."""
     x, y, z, qx, qy, qz, qw = map(float, values)
     return Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(x=qx, y=qy, z=qz, w=qw))

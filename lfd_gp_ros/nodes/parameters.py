@@ -93,7 +93,7 @@ def _checked(name: str, value: Any, types: dict[str, Any], entry: Field) -> Any:
 def _checked_item(name: str, value: Any, wanted: type, entry: Field) -> Any:
     if wanted is float and type(value) is int:
         value = float(value)
-    if type(value) is not wanted or (wanted is float and not math.isfinite(value)):
+    if type(value) is not wanted or (isinstance(value, float) and not math.isfinite(value)):
         raise InputError(f"parameter {name} must be {_TYPE_NAMES[wanted]}, not {quoted(value)}")
     rules = entry.metadata
     if (

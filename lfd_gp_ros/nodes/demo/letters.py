@@ -12,7 +12,7 @@ from lfd_gp_ros.nodes.demo.planar_arm import JOINTS, joint_angles
 SIZE_STEP = 0.02  # m of height
 
 # Each letter is a few strokes through these points, in tenths of its height, with a stop between.
-STROKES = {
+STROKES: dict[str, list[list[tuple[float, float]]]] = {
     "A": [[(-4, -5), (0, 5)], [(0, 5), (4, -5)], [(4, -5), (3, -2), (0, -1), (-2.4, -1)]],
     "B": [
         [(-3, -5), (-3, 5)],

@@ -19,7 +19,7 @@ from lfd_gp_ros.nodes.client import Client
 from lfd_gp_ros.nodes.conversion import task_messages
 from lfd_gp_ros.nodes.demo import letters
 from lfd_gp_ros.nodes.demo.planar_arm import JOINTS, joint_angles, pen_positions
-from lfd_gp_ros.nodes.qos import any_publisher
+from lfd_gp_ros.nodes.qos import LOSSLESS
 from lfd_gp_ros.nodes.replay import replay, wait_until_fitted
 from lfd_gp_ros.plots.demo_figure import Writing, plot_demo
 from lfd_gp_ros.skill.path_error import path_error
@@ -30,6 +30,7 @@ SKILL = "writing"
 _NEW_SIZE = 4
 _BENT_LETTER, _VIA_PHASE = "C", 0.5
 _VIA_OFFSET = np.array([-0.015, 0.0])  # m
+_AT_THE_START = 1e-4  # m: nearer than this, the lead-in is over
 _FIT_TIME = 300.0  # s, on the slowest of machines
 
 
@@ -80,7 +81,7 @@ class _Pen:
     def __init__(self, client: Client) -> None:
         self._client = client
         self._action = ActionClient(client.node, ExecuteSkill, "execute_skill")
-        self._states = client.listen(JointState, "joint_states", any_publisher(100))
+        self._states = client.listen(JointState, "joint_states", LOSSLESS)
 
     def ask(self, letter: str, via_points: Sequence[ViaPoint] = ()) -> Any:
         request = GenerateTrajectory.Request(**_request(letter, via_points))
@@ -88,14 +89,10 @@ class _Pen:
 
     def write(self, letter: str, via_points: Sequence[ViaPoint] = ()) -> Writing:
         client, planned = self._client, _planned(self.ask(letter, via_points))
-
-        def forget_the_lead_in(news: Any) -> None:
-            if news.feedback.state == ExecuteSkill.Feedback.LEADING_IN:
-                del self._states[:-1]
-
+        self._states.clear()
         client.wait_for("the action execute_skill", self._action.server_is_ready)
         goal = ExecuteSkill.Goal(**_request(letter, via_points))
-        accepted = self._action.send_goal_async(goal, forget_the_lead_in)
+        accepted = self._action.send_goal_async(goal)
         client.wait_for("the goal to be accepted", accepted.done)
         outcome = accepted.result().get_result_async()
         client.wait_for("the arm to arrive", outcome.done)
@@ -103,6 +100,8 @@ class _Pen:
 
         rows = [[state.position[state.name.index(j)] for j in JOINTS] for state in self._states]
         measured = pen_positions(np.array(rows))
+        from_start = np.linalg.norm(measured - planned[0], axis=1)
+        measured = measured[np.argmax(from_start <= from_start.min() + _AT_THE_START) :]
         how = " through a via-point" if via_points else ""
         _say(
             f"The arm wrote {letter} at size {_NEW_SIZE}{how} in {result.duration:.1f} s,"

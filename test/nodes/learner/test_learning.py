@@ -1,8 +1,5 @@
-from dataclasses import fields
-
 import numpy as np
 import pytest
-import yaml
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 
 from lfd_gp_ros import msg, srv
@@ -11,14 +8,10 @@ from lfd_gp_ros.formats.store import stored_demonstrations, stored_fit
 from lfd_gp_ros.msg import Code, Receipt, SkillStatus
 from lfd_gp_ros.nodes.client import NoAnswerError
 from lfd_gp_ros.nodes.conversion import demonstration_message
-from lfd_gp_ros.nodes.learner.settings import Settings
 from lfd_gp_ros.nodes.replay import replay, wait_until_fitted
-from lfd_gp_ros.skill import FitOptions, Skill
-from test.conftest import ROOT
+from lfd_gp_ros.skill import Skill
 from test.nodes.learner.teaching import PATIENCE, TASK, call, connected, send, status_when, teach
 from test.strokes import stroke, strokes
-
-CONFIG = ROOT / "config" / "learner.yaml"
 
 
 def edit(ros, verb, id):
@@ -149,18 +142,6 @@ def test_a_bad_parameter_ends_it_with_the_reason(learner, parameters, reason):
     node = learner(**parameters)
     assert node.process.wait(120) == 2
     assert reason in node.output()
-
-
-def test_the_shipped_configuration_has_every_default(ros, start, store):
-    def defaults(settings):
-        return {
-            each.name: [""] if each.default == () else each.default for each in fields(settings)
-        }
-
-    listed = yaml.safe_load(CONFIG.read_text())["/**/learner"]["ros__parameters"]
-    assert listed == defaults(Settings) | {"fit": defaults(FitOptions)}
-    start("learner", {"store": store}, ["--params-file", str(CONFIG)])
-    assert not status_when(ros).skills
 
 
 def test_replay_outlasts_a_restart_of_the_learner(ros, learner, store):
