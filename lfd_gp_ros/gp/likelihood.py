@@ -43,6 +43,11 @@ class Design:
         return bool(4 * (self.counts - 1).sum() >= len(self.counts))
 
     @cached_property
+    def has_trend(self) -> bool:
+        """Whether some variable has one."""
+        return self.options.trend != "none" and any(a.kind != "categorical" for a in self.axes)
+
+    @cached_property
     def stray_of_means(self) -> Floats:
         """(C, C): what strays of unit variance add to the covariance of the conditions' means."""
         return np.diag(1 / self.counts)
@@ -184,7 +189,7 @@ def _stray_prior(design: Design, output: Output) -> Prior | None:
     It is told from the effect of a variable only by that effect's smoothness, so it goes with the
     trend. Replicates, where there are any, show how large it can be.
     """
-    if design.options.trend == "none" or all(axis.kind == "categorical" for axis in design.axes):
+    if not design.has_trend:
         return None
     if not design.is_replicated:
         return Prior(math.log(_USUAL_STRAY), 2.0)

@@ -3,10 +3,13 @@
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.skill.splines import coarse_basis
+from lfd_gp_ros.skill.splines import COARSE_SITES, DEGREE, coarse_basis
 from lfd_gp_ros.skill.targets import Targets
 
 _JITTER = 1e-12
+# The pairs of coefficients that meet at some phase, and how often a variance counts each.
+_FIRST, _SECOND = np.tril(np.triu(np.ones((len(COARSE_SITES),) * 2)), DEGREE).nonzero()
+_TIMES = np.where(_FIRST == _SECOND, 1.0, 2.0)
 
 
 class Conditioned:
@@ -26,10 +29,11 @@ class Conditioned:
         given = np.isfinite(asked.T)
         values, rows = np.where(given, asked.T, 0.0)[:, :, None], rows * given[:, :, None]
         self._covariance, self._cross = covariance, rows @ covariance
-        self._gram = self._cross @ rows.swapaxes(1, 2)
-        diagonal = np.einsum("eii->ei", self._gram)
+        gram = self._cross @ rows.swapaxes(1, 2)
+        diagonal = np.einsum("eii->ei", gram)
         diagonal += np.where(given, noise.T + _JITTER * diagonal, 1.0)
-        weights = np.linalg.solve(self._gram, values)
+        solved = np.linalg.solve(gram, np.concatenate([values, self._cross], axis=2))
+        weights, self._gain = solved[:, :, :1], solved[:, :, 1:]
         self.coefficients = (weights * self._cross).sum(axis=1).T
         self.surprise = np.abs((weights * values).sum(axis=(1, 2)))
         self.count = given.sum(axis=1)
@@ -37,9 +41,10 @@ class Conditioned:
     def variance_left(self, phases: Floats) -> Floats:
         """(N, E): the posterior variance as a share of the prior's."""
         basis = np.ascontiguousarray(coarse_basis(phases).T)
-        cross, prior = (
-            part.reshape(-1, len(basis)).dot(basis).reshape(*part.shape[:2], len(phases))
-            for part in (self._cross, self._covariance)
+        products = basis.take(_FIRST, axis=0)
+        products *= basis.take(_SECOND, axis=0)
+        removed, prior = (
+            (covariance[:, _FIRST, _SECOND] * _TIMES).dot(products)
+            for covariance in (self._cross.swapaxes(1, 2) @ self._gain, self._covariance)
         )
-        removed = np.einsum("emn,emn->en", np.linalg.inv(self._gram) @ cross, cross)
-        return np.maximum(1 - removed / np.einsum("ebn,bn->en", prior, basis), 0.0).T
+        return np.maximum(1 - removed / prior, 0.0).T
