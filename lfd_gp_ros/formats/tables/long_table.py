@@ -212,6 +212,10 @@ class _Reader:
     def _names(self) -> list[str]:
         outputs, wanted = self._outputs, self._options.outputs
         names = output_names(outputs, self._columns.restyled)
+        names = [  # `--outputs ee_x` asks for a column by its heading, and not as part of a pose
+            each.name if spelling(each.name, wanted) and not spelling(name, wanted) else name
+            for name, each in zip(names, outputs, strict=True)
+        ]
         if len(set(names)) < len(names):
             names = [heading.text for heading in outputs]
         lowered = [

@@ -260,6 +260,12 @@ def test_a_quaternion_is_read_by_name(saved, names):
     assert found.values[0].tolist() == [1, 2, 3, 0.6, 0, 0, 0.8]
 
 
+def test_a_column_of_a_pose_is_chosen_by_either_name(saved):
+    path = saved(f"t,{','.join('ee_' + name for name in POSE_NAMES)}\n0{',1' * 7}\n1{',2' * 7}\n")
+    for names in (("x", "y"), ("ee_x", "ee_y")):
+        assert read(path, outputs=names)[0][0].names == names
+
+
 def test_two_poses_keep_their_names(saved):
     names = [f"{arm}_{name}" for arm in ("left", "right") for name in POSE_NAMES]
     (found,), _ = read(saved(f"t,{','.join(names)}\n0{',0' * 14}\n1{',1' * 14}\n"))
