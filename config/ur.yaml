@@ -22,6 +22,9 @@
     safety:
       # Below the controller's own 0.2 rad, so that a smooth stop comes before its dead halt.
       path_tolerance: 0.15
+      # Older drivers' scaled controller counts time in a way that falls behind ROS time, and would
+      # misread a stamp. From 2.13 on Humble and 3.3 on Jazzy, true gives seamless stops and changes.
+      stamp_handovers: false
     kinematics:
       base_link: base_link
       tip_link: tool0

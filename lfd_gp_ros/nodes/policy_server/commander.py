@@ -1,6 +1,6 @@
 """The one way to move the arm. One motion runs at a time: a second is refused, not queued."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError, explain
 from lfd_gp_ros.nodes.policy_server.controller import Controller
 from lfd_gp_ros.nodes.policy_server.execution import Execution, Outcome
-from lfd_gp_ros.nodes.policy_server.measurements import Reading
+from lfd_gp_ros.nodes.policy_server.measurements import Reading, seconds_now
 from lfd_gp_ros.nodes.policy_server.motion import Motion
 from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Output
 from lfd_gp_ros.nodes.policy_server.request import Request
@@ -58,15 +58,20 @@ class Commander:
         """Whether a motion is under way, or about to be."""
         return self._preparing or self.motion is not None
 
-    async def start(self, request: Request, canceled: Callable[[], bool] = bool) -> Motion:
-        """Start the motion once the controller has taken it, or raise and leave the arm alone."""
+    async def start(
+        self, read: Callable[[], Awaitable[Request]], canceled: Callable[[], bool] = bool
+    ) -> Motion:
+        """Returns once the controller has taken the motion, or raises and leaves the arm alone.
+
+        The request is read here, so that a stop that comes meanwhile is not missed.
+        """
         if self._veto and self._veto.code == Code.SHUTDOWN:
             raise RefusedError(*self._veto)
         if self.busy:
             raise RefusedError(Code.BUSY, "another motion is under way; wait for it, or stop it")
         self._preparing, self._veto = True, None
         try:
-            self.motion = motion = await self._begin(request, canceled)
+            self.motion = motion = await self._begin(await read(), canceled)
         finally:
             self._preparing = False
         execution = motion.execution
@@ -94,12 +99,18 @@ class Commander:
         if not self._veto or code == Code.SHUTDOWN:
             self._veto = Outcome(code, message)
         if self.motion:
-            self.motion.execution.stop(code, message)
+            try:
+                self.motion.execution.stop(code, message)
+            except Exception as error:  # halting, as the controller's cancel does, beats going on
+                _give_up(
+                    self.motion.execution, Outcome(code, f"{message}; no smooth stop: {error}")
+                )
 
     async def _begin(self, request: Request, canceled: Callable[[], bool]) -> Motion:
         plan = await self._worker.compute(request.plan)
         route = await self._route(request)
         start = await self._resting(route)
+        await self._check_clock()
         output = self.controller.output()
         timed, command = await self._worker.compute(
             self._prepare, request, plan, route, start.positions, output
@@ -145,6 +156,14 @@ class Commander:
             raise RefusedError(Code.BUSY, "the arm is moving faster than safety.rest_velocity")
         return reading
 
+    async def _check_clock(self) -> None:
+        then = seconds_now(self._node)
+        await self._pulse.until(lambda: 0 < then < seconds_now(self._node), _SETTLING_TIME)
+        if not 0 < then < seconds_now(self._node):
+            raise RefusedError(
+                Code.NOT_CONFIGURED, "the clock stands still: use_sim_time needs a running /clock"
+            )
+
     def _read(self, route: Route) -> Reading:
         if problem := self._senses.problem(route.names):
             raise RefusedError(Code.NO_JOINT_STATE, f"there is no fresh state: {problem}")
@@ -172,7 +191,8 @@ class Commander:
             try:
                 if canceled():
                     execution.stop(Code.CANCELED, "the goal was canceled")
-                execution.supervise()
+                if execution.outcome is None:
+                    execution.supervise()
             except Exception as error:  # an arm that cannot be watched must not go on
                 _give_up(execution, Outcome(*explain(error)))
         self.motion, self.last_outcome = None, execution.outcome
@@ -185,7 +205,7 @@ def _distances(route: Route, positions: Floats, others: Floats) -> Floats:
 
 def _give_up(execution: Execution, outcome: Outcome) -> None:
     try:
-        execution.stop(*outcome)
+        execution.halt(outcome)
     except Exception as error:
-        outcome = Outcome(outcome.code, f"{outcome.message}; stopping failed too: {error}")
-    execution.end(outcome)
+        outcome = Outcome(outcome.code, f"{outcome.message}; halting failed too: {error}")
+    execution.end(outcome, arrived=False)

@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from rclpy.node import Node
 
-from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.errors import LfdError
 from lfd_gp_ros.motion import Trajectory
+from lfd_gp_ros.motion.pieces import holding, phase_at, since
 from lfd_gp_ros.motion.sampling import sample
-from lfd_gp_ros.motion.transitions import stopped
+from lfd_gp_ros.motion.transitions import stopped, with_lead_in
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.policy_server.measurements import Reading, seconds_now
 from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Cue, Output
@@ -25,6 +24,7 @@ _PAST_KEPT = 0.3  # s
 _LOOKS_BEFORE_STALE = 3  # between two looks the executor takes in any state that is waiting
 _DEAF_AFTER = 0.25  # s between two looks, which mean that the executor was held up
 _STOP_MARGIN = 1.0  # s
+_HALT_RATE = 100.0  # points per s
 
 
 class Outcome(NamedTuple):
@@ -61,13 +61,16 @@ class Execution:
         self.outcome: Outcome | None = None
         self._node, self._senses, self._safety = node, senses, safety
         first, now = senses.read(route.names), seconds_now(node)
-        self._stamped = first.stamped
+        self._stamped = first.stamped and safety.stamp_handovers
         self._start = now + safety.handover_time
         self._watch = Watch(first, self._start, route.units, safety)
         self._commanded: Progress | None = None
         self._last_look = self._listening_since = now
         self._stale_looks = 0
-        self._blind_deadline = 0.0
+        self._command_gain = (-np.inf, 0.0)  # when the command last got further, and to what phase
+        self._clock_moved = monotonic()
+        self._stop_deadline = self._error_at_stop = 0.0
+        self._halt_deadline: float | None = None
         output.send(command, Cue(now, -safety.handover_time, stamped=False))
 
     @property
@@ -86,10 +89,8 @@ class Execution:
 
     def tail(self) -> tuple[float, Trajectory]:
         """A time that both the arm and the command have passed, and the trajectory from then."""
-        whole = self.trajectory
         oldest = min(self._watch.progress.time, self.commanded_time()) - _PAST_KEPT
-        first = int(np.searchsorted(whole.times[1:-1], oldest))
-        return float(whole.times[first]), _points(whole, slice(first, None))
+        return since(self.trajectory, oldest)
 
     def hand_over(self, origin: float, command: Command) -> None:
         """Replace the trajectory by one that begins like it does from `origin` s."""
@@ -105,25 +106,47 @@ class Execution:
         """Brake along the path, within the limits. The first cause counts."""
         if self.cause or self.outcome:
             return
-        self.cause = Outcome(code, message)
         origin, tail = self.tail()
         time = max(self.commanded_time() - origin + self._safety.handover_time, 0.0)
         if time < tail.duration:
-            self.hand_over(origin, self._stop_command(tail, time))
+            limits = self.route.limits
+            self.hand_over(origin, self.output.prepare(stopped(tail, time, limits), limits))
+        self.cause, self._error_at_stop = Outcome(code, message), self.tracking_error
         left = max(self.trajectory.duration - self.commanded_time(), 0.0)
-        self._blind_deadline = monotonic() + left / self._watch.pace + _STOP_MARGIN
+        self._stop_deadline = monotonic() + left / self._watch.pace + _STOP_MARGIN
+
+    def halt(self, cause: Outcome) -> None:
+        """Have the arm held where it is: it is not following, or no smooth stop can be made."""
+        self.cause = self.cause or cause
+        self._halt_deadline = monotonic()
+        now, names = seconds_now(self._node), self.route.names
+        blind = self._senses.problem(names)
+        if blind and self.output.cancels:
+            return
+        by_clock = sample(self.trajectory, now - self._start).positions
+        place = self.trajectory.positions[-1]
+        if not blind:
+            place = self.route.nearest(self._senses.read(names).positions, by_clock)
+        limits = replace(self.route.limits, position={})  # the arm is there already
+        way = with_lead_in(holding(self.trajectory, place), by_clock, limits, _HALT_RATE)
+        # A controller starts from its own measurement, so it gets only the place and the time.
+        skipped = 0.0 if self.output.streams else way.duration
+        command = self.output.prepare(way if self.output.streams else holding(way, place), limits)
+        self.output.send(command, Cue(now, -skipped, stamped=False))
+        self._halt_deadline += way.duration - skipped
 
     def supervise(self) -> None:
         """Look at the controller and the arm, and stop or end the motion if they call for it."""
-        now = seconds_now(self._node)
-        if now - self._last_look > _DEAF_AFTER:
-            self._listening_since = now
-        self._last_look = now
+        if self.cause and self._halt_deadline is not None:
+            if monotonic() >= self._halt_deadline:
+                self.end(self.cause, arrived=False)
+            return
+        now = self._look_at_clock()
         if failure := self.output.failure(self._listening_since):
             after = f", while stopping because {self.cause.message}" if self.cause else ""
-            self.end(Outcome(failure.code, f"{failure}{after}"))
+            self.end(Outcome(failure.code, f"{failure}{after}"), arrived=False)
             return
-        self._follow_command()
+        self._follow_command(now)
         problem = self._senses.problem(self.route.names)
         self._stale_looks = self._stale_looks + 1 if problem else 0
         if not problem:
@@ -131,35 +154,37 @@ class Execution:
             self._judge(now)
         elif self._stale_looks >= _LOOKS_BEFORE_STALE:
             self.stop(Code.STALE_JOINT_STATE, problem)
-            if self.cause and monotonic() > self._blind_deadline:
-                self.end(self.cause)
+            if self.cause and monotonic() > self._stop_deadline:
+                self.halt(self.cause)  # in case the stop came too late to be accepted
 
-    def end(self, outcome: Outcome) -> None:
+    def end(self, outcome: Outcome, *, arrived: bool) -> None:
         """Stop watching."""
         self.outcome = outcome
-        self.output.release()
+        self.output.release(arrived=arrived)
 
-    def _stop_command(self, tail: Trajectory, time: float) -> Command:
-        limits = self.route.limits
-        try:
-            return self.output.prepare(stopped(tail, time, limits), limits)
-        except LfdError as error:  # halting, as the controller's own cancel does, beats going on
-            self._node.get_logger().error(f"no smooth stop was found, so the arm halts: {error}")
-            held = _holding(tail, sample(tail, time - self._safety.handover_time).positions, time)
-            return self.output.prepare(held, replace(limits, position={}))
+    def _look_at_clock(self) -> float:
+        now = seconds_now(self._node)
+        if now - self._last_look > _DEAF_AFTER:
+            self._listening_since = now
+        if now > self._last_look:
+            self._last_look, self._clock_moved = now, monotonic()
+        return now
 
-    def _follow_command(self) -> None:
+    def _follow_command(self, now: float) -> None:
         if (reading := self.output.commanded()) is None:
             return
         if self._commanded is None:
             self._commanded = Progress(self._start, self.route.units, self._safety.goal_tolerance)
         self._commanded.update(self.trajectory, self._written_alike(reading, self._commanded))
+        if (phase := phase_at(self.trajectory, self._commanded.time)) > self._command_gain[
+            1
+        ] + 1e-3:
+            self._command_gain = (now, phase)
 
     def _follow_arm(self, reading: Reading) -> None:
         watch, trajectory = self._watch, self.trajectory
         watch.update(trajectory, self._written_alike(reading, watch.progress))
-        phase = float(np.interp(watch.progress.time, trajectory.times, trajectory.phases))
-        self.phase = max(self.phase, phase)
+        self.phase = max(self.phase, phase_at(trajectory, watch.progress.time))
         self.tracking_error = watch.progress.error
         if self.output.streams or self._commanded is not None:
             wanted = sample(trajectory, self.commanded_time(reading.time)).positions
@@ -170,47 +195,39 @@ class Execution:
         return replace(reading, positions=self.route.nearest(reading.positions, expected))
 
     def _judge(self, now: float) -> None:
-        watch, trajectory, safety = self._watch, self.trajectory, self._safety
-        if watch.arrived(trajectory):
+        watch, safety = self._watch, self._safety
+        commanded_lately = now - self._command_gain[0] < safety.stall_timeout
+        stuck = not commanded_lately and watch.stuck(now, scaled=not self.output.streams)
+        if watch.arrived(self.trajectory):
             self.phase = self.phase if self.cause else 1.0
-            self.end(self.cause or Outcome(Code.OK, "the arm has arrived"))
+            self.end(self.cause or Outcome(Code.OK, "the arm has arrived"), arrived=True)
+        elif monotonic() - self._clock_moved > 2 * safety.state_timeout:
+            self.halt(Outcome(Code.STALE_JOINT_STATE, "the clock has stopped or gone back"))
         elif self.cause:
-            if watch.stuck(now) and monotonic() > self._blind_deadline:
-                self.end(self.cause)
+            disobeyed = self.tracking_error > self._error_at_stop + safety.path_tolerance
+            if disobeyed or (stuck and monotonic() > self._stop_deadline):
+                self.halt(self.cause)
         elif self.tracking_error > safety.path_tolerance:
             self.stop(
                 Code.TRACKING_ERROR,
                 f"the arm is {self.tracking_error:.3g} from where it should be at phase"
                 f" {self.phase:.2f}, past safety.path_tolerance of {safety.path_tolerance:g}",
             )
-        elif watch.stuck(now) and watch.at_the_end(trajectory):
-            self.stop(
+        elif stuck and self.output.streams:
+            self.stop(*self._why_stuck())
+        elif stuck:  # braking would move it on
+            self.halt(self._why_stuck())
+
+    def _why_stuck(self) -> Outcome:
+        safety, away = self._safety, self._watch.distance(self.trajectory.positions[-1])
+        if self._watch.at_the_end(self.trajectory):
+            return Outcome(
                 Code.GOAL_NOT_REACHED,
                 f"the arm has not come to rest within {safety.goal_tolerance:g} of the goal;"
-                f" it is {watch.distance(trajectory.positions[-1]):.3g} away",
+                f" it is {away:.3g} away",
             )
-        elif watch.stuck(now):
-            self.stop(
-                Code.STALLED,
-                f"the arm has got no further than phase {self.phase:.2f} for"
-                f" {safety.stall_timeout:g} s; is it blocked, or is {self.output.name} not obeyed?",
-            )
-
-
-def _points(trajectory: Trajectory, rows: slice | list[int]) -> Trajectory:
-    """Some of the points, with time counted from the first of them."""
-    times = trajectory.times[rows]
-    names = ("phases", "positions", "velocities", "accelerations", "std")
-    arrays = {name: getattr(trajectory, name)[rows] for name in names}
-    return replace(trajectory, times=times - times[0], **arrays)
-
-
-def _holding(trajectory: Trajectory, positions: Floats, duration: float) -> Trajectory:
-    still = np.zeros((2, len(positions)))
-    return replace(
-        _points(trajectory, [0, 0]),
-        times=np.array([0.0, duration + _PAST_KEPT]),
-        positions=still + positions,
-        velocities=still,
-        accelerations=still,
-    )
+        return Outcome(
+            Code.STALLED,
+            f"the arm has got no further than phase {self.phase:.2f} for"
+            f" {safety.stall_timeout:g} s; is it blocked, or is {self.output.name} not obeyed?",
+        )

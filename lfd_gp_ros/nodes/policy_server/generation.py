@@ -11,7 +11,7 @@ from lfd_gp_ros.errors import MissingDependencyError
 from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.motion.names import POSE_NAMES, is_pose
 from lfd_gp_ros.msg import Code
-from lfd_gp_ros.nodes.codes import RefusedError
+from lfd_gp_ros.nodes.codes import RefusedError, explain
 from lfd_gp_ros.nodes.policy_server.commander import Commander
 from lfd_gp_ros.nodes.policy_server.messages import (
     doubles,
@@ -46,13 +46,19 @@ class Generation:
 
     async def answer(self, message: Any, response: Any) -> None:
         """Fill the response, or raise."""
-        request = await self._read(message)
         if message.execute:
-            motion = await self._commander.start(request)
-            plan, timed, sent = motion.plan, motion.timed, motion.sent
+            motion = await self._commander.start(lambda: self._read(message))
+            request, plan, timed, sent = motion.asked, motion.plan, motion.timed, motion.sent
             response.warnings = motion.warnings
-            await self._worker.compute(self._fill, response, plan, sent.trajectory, sent.encoded)
+            try:
+                await self._worker.compute(
+                    self._fill, response, plan, sent.trajectory, sent.encoded
+                )
+            except Exception as error:  # a client that is told of failure expects no motion
+                self._commander.stop(*explain(error))
+                raise
         else:
+            request = await self._read(message)
             arguments = (request, self._seed(request, response), response)
             if self._commander.busy:  # the executor must stay free to watch the arm
                 plan, timed = await self._worker.compute(self._generate, *arguments)

@@ -18,6 +18,7 @@ _MOST_NAMES = 4096
 _SAME_CLOCK = 0.25  # s between a stamp and its arrival, past which the clocks differ
 _LEAP_TO_ZERO = 0.05  # further than a joint moves between two readings
 _DISPUTE_TIME = 1.0  # s
+_SPEED_WINDOW = 0.2  # s over which a velocity that is not sent is estimated
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Reading:
     Attributes:
         time: in s, on the node's clock.
         positions: (D,).
-        velocities: (D,), per s; zero where none was measured.
+        velocities: (D,), per s; estimated where none was sent.
         stamped: whether the sender's stamps agree with the node's clock.
     """
 
@@ -64,6 +65,7 @@ class Measurements:
         self._timeout = timeout
         self._samples: dict[str, _Sample] = {}
         self._leaps: dict[str, tuple[float, float]] = {}
+        self._windows: dict[str, tuple[float, float, float]] = {}
 
     def record(
         self,
@@ -80,14 +82,16 @@ class Measurements:
         if len(self._samples) > _MOST_NAMES:
             self._samples.clear()
             self._leaps.clear()
+            self._windows.clear()
         time, stamped = _sample_time(stamp, now)
         arrival = monotonic()  # so that a simulator that has died does not look fresh for ever
-        speeds = velocities if len(velocities) == len(names) else repeat(0.0)
+        speeds = velocities if len(velocities) == len(names) else repeat(math.nan)
         for name, position, velocity in zip(names, positions, speeds, strict=False):
             if position == 0.0:
                 self._note_zero(name, arrival)
             if math.isfinite(position):
-                velocity = velocity if math.isfinite(velocity) else 0.0
+                if not math.isfinite(velocity):
+                    velocity = self._estimated_velocity(name, position, time)
                 self._samples[name] = _Sample(position, velocity, time, arrival, stamped)
 
     def fresh(self) -> list[str]:
@@ -115,6 +119,13 @@ class Measurements:
         positions, velocities, times = np.array([sample[:3] for sample in samples]).T
         positions = positions + velocities * (newest.time - times)
         return Reading(newest.time, positions, velocities, newest.stamped)
+
+    def _estimated_velocity(self, name: str, position: float, time: float) -> float:
+        began, origin, velocity = self._windows.setdefault(name, (time, position, 0.0))
+        if abs(time - began) >= _SPEED_WINDOW:
+            velocity = (position - origin) / (time - began)
+            self._windows[name] = (time, position, velocity)
+        return velocity
 
     def _note_zero(self, name: str, now: float) -> None:
         if name in self._samples and abs(self._samples[name].position) > _LEAP_TO_ZERO:

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from lfd_gp_ros.arrays import finite_array
 from lfd_gp_ros.capacity import MAX_VIA_POINTS
 from lfd_gp_ros.errors import InputError, ViaPointError
 from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.pieces import phase_at
 from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.transitions import spliced
 from lfd_gp_ros.msg import Code
@@ -54,7 +53,7 @@ class Motion:
             raise InputError(f"speed cannot be negative: {speed:g}")
         added = read_via_points(message.via_points, self.asked.skill)
         trajectory, time = self.execution.trajectory, self.execution.commanded_time()
-        phase = _phase_at(trajectory, time)
+        phase = phase_at(trajectory, time)
         _check_ahead(added, phase)
         kept = _kept(self.plan.via_points, added, phase, message.replace_via_points)
         request = replace(
@@ -73,9 +72,10 @@ class Motion:
         return [*plan.warnings, *warnings]
 
     def _at_speed(self, request: Request, speed: float) -> Request:
+        if speed < 1 and (request.fastest or self.timed.slowed):  # or it might not slow at all
+            return replace(request, duration=self.timed.duration / speed, fastest=False)
         if request.fastest:
-            slower = replace(request, duration=self.timed.duration / speed, fastest=False)
-            return slower if speed < 1 else request
+            return request
         duration = request.duration or replace(request, via_points=()).plan().path.duration
         return replace(request, duration=duration / speed)
 
@@ -90,7 +90,7 @@ class Motion:
             began = max(execution.commanded_time() - origin, 0.0)
             if began + lead >= tail.duration:
                 raise RefusedError(Code.NOT_MOVING, "the motion is too near its end to be changed")
-            _check_ahead(added, _phase_at(tail, began + lead))
+            _check_ahead(added, phase_at(tail, began + lead))
             command = await worker.compute(self._spliced, request, tail, began + lead, path)
             self._check_running()
             spent = execution.commanded_time() - origin - began
@@ -116,10 +116,6 @@ class Motion:
     def _check_running(self) -> None:
         if ending := self.execution.cause or self.execution.outcome:
             raise RefusedError(Code.NOT_MOVING, f"the motion is over: {ending.message}")
-
-
-def _phase_at(trajectory: Trajectory, time: float) -> float:
-    return float(np.interp(time, trajectory.times, trajectory.phases))
 
 
 def _check_ahead(via_points: Sequence[ViaPoint], phase: float) -> None:

@@ -123,6 +123,11 @@ class Safety:
         minimum=0.01,
         maximum=2,
     )
+    stamp_handovers: bool = parameter(
+        True,
+        "Tell the controller by a stamp where a stop or change picks up. Turn this off if its"
+        " trajectory time is not ROS time.",
+    )
     arm_lag: float = parameter(
         0.0,
         "How long the measured state trails the command, in s. Only the topic output needs it.",

@@ -59,8 +59,9 @@ class SkillAction:
         return result
 
     async def _run(self, goal: Any, result: Any) -> None:
-        request = await self._read(goal.request)
-        motion = await self._commander.start(request, lambda: goal.is_cancel_requested)
+        motion = await self._commander.start(
+            lambda: self._read(goal.request), lambda: goal.is_cancel_requested
+        )
         self._preview.show(motion.plan)
         execution = motion.execution
         while (outcome := execution.outcome) is None:
@@ -69,7 +70,7 @@ class SkillAction:
         result.code, result.message = outcome
         result.phase, result.warnings = execution.phase, motion.warnings
         result.duration, result.slowed = motion.timed.duration, bool(motion.timed.slowed)
-        result.novelty, result.revision = float(motion.plan.novelty), request.revision
+        result.novelty, result.revision = float(motion.plan.novelty), motion.asked.revision
 
 
 def _feedback(execution: Execution) -> Any:

@@ -10,7 +10,7 @@ from lfd_gp_ros.nodes.policy_server.settings import Safety
 
 _GAIN = 0.01  # s of the trajectory that count as getting further
 _SETTLING_TIME = 0.3  # s without getting further, after which an arm near its goal is there
-_SLOWEST_PACE = 0.05
+_SLOWEST_PACE = 0.1  # of a controller that scales speed
 
 
 class Watch:
@@ -64,10 +64,10 @@ class Watch:
             and at_rest(self._reading, self._units, self._safety)
         )
 
-    def stuck(self, now: float) -> bool:
-        """Whether the arm has stood for longer than the trajectory's own pauses explain."""
+    def stuck(self, now: float, *, scaled: bool) -> bool:
+        """Whether the arm has stood for longer than the trajectory, perhaps `scaled`, explains."""
         since, reach, _ = self._moved
-        explained = (self.progress.reach + self._origin - reach) / self.pace
+        explained = (self.progress.reach + self._origin - reach) / (_SLOWEST_PACE if scaled else 1)
         return now - since > explained + self._safety.stall_timeout
 
 

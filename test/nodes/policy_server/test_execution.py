@@ -57,6 +57,23 @@ def test_a_cancel_stops_smoothly(rig, output):
     rig.assert_moved_smoothly_and_rests()
 
 
+def test_a_cancel_in_the_lead_in_and_a_stop_without_stamps(rig):
+    rig = rig({"safety.stamp_handovers": False}, arm={"initial_positions": [-1.2, 0.0, 0.0]})
+    goal = rig.execute()
+    rig.ros.wait_for("the lead-in", lambda: rig.positions()[0] > -1.1)
+    goal.handle.cancel_goal_async()
+    assert (goal.result().code, goal.result().phase) == (Code.CANCELED, 0.0)
+    _, positions, velocities = rig.measured()
+    assert positions[-1, 0] < 0.05 and np.abs(velocities[-1]).max() < 0.02
+
+
+def test_half_speed_slows_a_motion_that_the_limits_hold_back(rig):
+    rig = rig({"limits.velocity": [0.15]}, arm={"initial_positions": [0.1, 0.0, 0.0]})
+    goal = rig.execute().wait_for_phase(0.1)
+    before = goal.feedback[-1].remaining
+    assert rig.update(speed=0.5).remaining > 1.5 * before
+
+
 def test_shutdown_stops_the_arm_first(rig, output):
     rig = rig()
     goal = rig.execute().wait_for_phase(0.3)
@@ -104,6 +121,11 @@ def test_it_needs_a_controller_and_an_arm_at_rest(rig, ros):
     assert "moving" in rig.generate(execute=True).message
     assert not sent
     state.velocity = [float("nan")] * 3
+    drift = ros.node.create_timer(0.02, lambda: state.position.append(state.position.pop() + 0.01))
+    ros.wait_for("some drift", lambda: state.position[2] > 0.25)
+    assert "moving" in rig.generate(execute=True).message
+    drift.cancel()
+    state.position = [0.0] * 3
     reply = rig.generate(execute=True)
     assert reply.success and "use_sim_time" in reply.warnings[-1]
 

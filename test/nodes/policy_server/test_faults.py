@@ -1,5 +1,6 @@
 """Each fault of the simulated arm and its controller, end to end."""
 
+import signal
 import time
 
 import numpy as np
@@ -13,6 +14,26 @@ from test.nodes.faults import inject
 from test.nodes.policy_server.skills import JOINTS
 
 AT_THE_START = {"initial_positions": [0.1, 0.0, 0.0]}
+
+
+def at_rest_soon(rig):
+    """Where the arm is, once 50 more states have shown it standing."""
+    rig.positions()
+    rig.states.clear()
+    rig.ros.wait_for(
+        "the arm to rest",
+        lambda: (
+            len(rig.states) > 50
+            and np.ptp([state.position for state in rig.states[-50:]], axis=0).max() < 1e-4
+        ),
+    )
+    return rig.positions()
+
+
+def assert_stays_when_freed(rig, **faults):
+    held = at_rest_soon(rig)
+    inject(rig.ros, **faults)
+    assert at_rest_soon(rig) == pytest.approx(held, abs=0.002)
 
 
 def test_a_little_lag_is_waited_for(rig, output):
@@ -54,8 +75,41 @@ def test_a_stall_ends_the_motion_and_the_arm_does_not_run_on_when_freed(rig, ros
     # Only the action's feedback tells a blocked arm from a controller that has paused.
     assert result.code == (Code.TRACKING_ERROR if output == "action" else Code.STALLED)
     assert result.phase < 0.6
-    inject(ros, stall=False)
-    assert rig.positions()[0] < 0.7
+    assert_stays_when_freed(rig, stall=False)
+
+
+def test_setpoints_go_back_to_a_blocked_arm(rig, ros):
+    rig = rig({"output": "joint_setpoints", "joints": JOINTS, "safety.stall_timeout": 0.5})
+    goal = rig.execute().wait_for_phase(0.25)
+    inject(ros, stall=True)
+    assert goal.result().code in (Code.TRACKING_ERROR, Code.STALLED)
+    assert_stays_when_freed(rig, stall=False)
+
+
+def test_a_tenth_of_the_speed_is_no_stall_but_none_is(rig, ros, output):
+    rig = rig({"safety.stall_timeout": 1.0}, arm={"speed_scaling": 0.1, **AT_THE_START})
+    goal = rig.execute().wait_for_phase(0.2)
+    inject(ros, speed_scaling=0.0)
+    assert goal.result().code == Code.STALLED
+    assert_stays_when_freed(rig, speed_scaling=1.0)
+
+
+def test_a_stop_that_comes_too_late_does_not_let_the_arm_run_on(rig, output):
+    rig = rig({"safety.state_timeout": 0.5}, arm=AT_THE_START)
+    goal = rig.execute(duration=12.0).wait_for_phase(0.2)
+    rig.arm.process.send_signal(signal.SIGSTOP)
+    try:
+        assert not goal.result().success
+    finally:
+        rig.arm.process.send_signal(signal.SIGCONT)
+    assert at_rest_soon(rig)[0] < 0.7
+
+
+def test_simulated_time_with_no_clock_moves_nothing(rig):
+    rig = rig({"use_sim_time": True})
+    result = rig.execute().result()
+    assert result.code == Code.NOT_CONFIGURED and "/clock" in result.message
+    assert not rig.positions().any()
 
 
 def test_silence_stops_the_arm(rig, ros, output):

@@ -40,6 +40,8 @@ class _Goal:
 class ActionOutput(Output):
     """A stop or a change is a new goal, since the controller answers a cancel with a dead halt."""
 
+    cancels = True
+
     def __init__(self, node: Node, action: str) -> None:
         self._node = node
         self.name = node.resolve_topic_name(action)
@@ -84,8 +86,8 @@ class ActionOutput(Output):
             )
         return goal.failure
 
-    def release(self) -> None:
-        if self._running is not None and self._goal is not None and self._goal.failure:
+    def release(self, *, arrived: bool) -> None:
+        if self._running is not None and not (arrived and self._running is self._goal):
             self._running.handle.cancel_goal_async()
         self._goal = self._running = None
         self._desired = Measurements(self.name, _FEEDBACK_LIFE)

@@ -6,7 +6,7 @@ from lfd_gp_ros.formats.messages import nanoseconds
 from lfd_gp_ros.nodes.policy_server.messages import time_message
 from lfd_gp_ros.nodes.policy_server.outputs.output import Cue
 
-_SHORTEST_APPROACH = 50_000_000  # ns from the controller's own state to the first point
+_SHORTEST_APPROACH = 100_000_000  # ns from the controller's own state to the first point
 
 
 def cued(message: JointTrajectory, cue: Cue) -> JointTrajectory:

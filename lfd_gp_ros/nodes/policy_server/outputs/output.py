@@ -39,10 +39,11 @@ class Output(ABC):
     Attributes:
         name: the topic or action, in full.
         streams: whether the server plays the trajectory, not the controller.
+        cancels: whether the controller can be told to drop it, and hold the arm where it is.
     """
 
     name: str
-    streams = False
+    streams = cancels = False
 
     def prepare(self, trajectory: Trajectory, limits: Limits) -> Command:
         """The final check, and the only way to something that `send` takes. For any thread."""
@@ -79,8 +80,8 @@ class Output(ABC):
         Silence counts only from `listening_since` s.
         """
 
-    def release(self) -> None:  # noqa: B027
-        """The motion is over."""
+    def release(self, *, arrived: bool) -> None:  # noqa: B027
+        """The motion is over. Unless the arm `arrived`, what is left of it must not run."""
 
     def close(self) -> None:  # noqa: B027
         """The server is about to exit."""

@@ -69,7 +69,7 @@ class SetpointOutput(Output):
             return None
         return RefusedError(Code.CONTROLLER_LOST, f"setpoints on {self.name} reach nobody any more")
 
-    def release(self) -> None:
+    def release(self, *, arrived: bool) -> None:
         self._tell(streamer.RELEASE)
 
     def close(self) -> None:
