@@ -37,7 +37,7 @@ _FIT_TIME = 300.0  # s, on the slowest of machines
 def perform(client: Client, output: Path) -> None:
     """Run the demo on nodes that have been started, and write its files to `output`."""
     output.mkdir(parents=True, exist_ok=True)
-    taught = _teach(client, output / "demonstrations")
+    taught = _teach(client, output / "synthetic_letters")
     pen = _Pen(client)
     plain = [pen.write(letter) for letter in letters.STROKES]
 
@@ -56,9 +56,8 @@ def perform(client: Client, output: Path) -> None:
 
 
 def _teach(client: Client, bag: Path) -> list[Demonstration]:
-    for earlier in bag.glob(f"{bag.name}*.*"):  # only a bag of the demo's own is replaced
-        if earlier.suffix in (".mcap", ".db3") and len(list(bag.iterdir())) <= 2:
-            shutil.rmtree(bag)
+    if (bag / "metadata.yaml").exists():  # from an earlier run
+        shutil.rmtree(bag)
     write_demonstrations(bag, letters.demonstrations(), skill=SKILL)
     taught = read_demonstrations(bag)
     _say(f"Replaying {len(taught)} synthetic demonstrations from the bag {bag}")
