@@ -12,6 +12,7 @@ from lfd_gp_ros.errors import InputError, UnknownOutputError, listed, unknown_na
 from lfd_gp_ros.motion import rotations, wrapping
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.motion.names import POSE_NAMES, check_output_names, quaternion_columns
+from lfd_gp_ros.motion.twisting import MOST_SWING, Twist, best_twist
 
 _CENTRE_CANDIDATES = 64
 
@@ -24,11 +25,13 @@ class Coordinates:
         names: the outputs.
         reference: the quaternion that rotation vectors start from; None with no orientation.
         branches: for each joint that wraps, the angle near which its motions start, in rad.
+        twist: set if the motions turn far about one axis; the vector is then a twist and a swing.
     """
 
     names: tuple[str, ...]
     reference: Floats | None = None
     branches: Mapping[str, float] = field(default_factory=dict)
+    twist: Twist | None = None
 
     @classmethod
     def of(
@@ -36,8 +39,25 @@ class Coordinates:
     ) -> "Coordinates":
         """Coordinates that suit all the demonstrations; `names` default to those of the first."""
         names = tuple(names or demonstrations[0].names)
-        reference = _reference(demonstrations) if quaternion_columns(names) else None
-        return cls(names, reference, _branches(demonstrations, names))
+        branches = _branches(demonstrations, names)
+        if not quaternion_columns(names):
+            return cls(names, None, branches)
+        paths = np.array([_evenly_turned(demonstration) for demonstration in demonstrations])
+        plain = cls(names, _reference(paths), branches)
+        if all(map(plain.suits, demonstrations)):
+            return plain
+        reference, twist = best_twist(paths)
+        twisted = cls(names, reference, branches, twist)
+        return twisted if all(map(twisted.suits, demonstrations)) else plain
+
+    def suits(self, demonstration: Demonstration) -> bool:
+        """Whether its orientation stays well away from where these coordinates are singular."""
+        if self.reference is None:
+            return True
+        vectors = self.encode(demonstration)[:, -3:]
+        if self.twist is None:
+            return bool(np.linalg.norm(vectors, axis=1).max() <= np.pi)
+        return bool(np.linalg.norm(self.twist.swings(vectors), axis=1).max() <= MOST_SWING)
 
     @property
     def size(self) -> int:
@@ -65,13 +85,20 @@ class Coordinates:
             encoded[:, column] = angles - angles[0] + self.nearest_branch(name, angles[0], start)
         if self.reference is None:
             return encoded
-        vectors = rotations.to_tangent(values[:, self._quaternion], self.reference)
-        return np.hstack([encoded, vectors])
+        to_vectors = self.twist.encode if self.twist else rotations.to_tangent
+        return np.hstack([encoded, to_vectors(values[:, self._quaternion], self.reference)])
 
     def encode_orientation(self, quaternion: Floats, near: Floats) -> Floats:
         """The (3,) coordinates of one orientation, on the turn nearest to `near`."""
         assert self.reference is not None
-        return rotations.nearest_tangent(quaternion, self.reference, near)
+        nearest = self.twist.nearest if self.twist else rotations.nearest_tangent
+        return nearest(quaternion, self.reference, near)
+
+    def orientations(self, vectors: Floats) -> Floats:
+        """The (..., 4) quaternions at the last (..., 3) coordinates."""
+        assert self.reference is not None
+        decode = self.twist.decode if self.twist else rotations.from_tangent
+        return decode(vectors, self.reference)
 
     def nearest_branch(self, name: str, value: float, near: float) -> float:
         """`value`, moved by whole turns towards `near` if the joint wraps."""
@@ -85,9 +112,7 @@ class Coordinates:
             return coordinates
         values = np.empty((*coordinates.shape[:-1], len(self.names)))
         values[..., self._plain] = coordinates[..., :-3]
-        values[..., self._quaternion] = rotations.from_tangent(
-            coordinates[..., -3:], self.reference
-        )
+        values[..., self._quaternion] = self.orientations(coordinates[..., -3:])
         return values
 
     def decode_std(self, coordinates: Floats, std: Floats) -> Floats:
@@ -97,32 +122,43 @@ class Coordinates:
         spread = np.empty((*std.shape[:-1], len(self.names)))
         spread[..., self._plain] = std[..., :-3]
         vectors, step = coordinates[..., None, -3:], 1e-5 * np.eye(3)
-        ahead = rotations.from_tangent(vectors + step, self.reference)
-        slopes = (ahead - rotations.from_tangent(vectors - step, self.reference)) / 2e-5
+        slopes = (self.orientations(vectors + step) - self.orientations(vectors - step)) / 2e-5
         spread[..., self._quaternion] = np.linalg.norm(slopes * std[..., -3:, None], axis=-2)
         return spread
 
     def state(self) -> dict[str, Any]:
         """All that `from_state` needs, as JSON types."""
         reference = None if self.reference is None else self.reference.tolist()
-        return {"names": list(self.names), "reference": reference, "branches": dict(self.branches)}
+        state: dict[str, Any] = {
+            "names": list(self.names),
+            "reference": reference,
+            "branches": dict(self.branches),
+        }
+        if self.twist:
+            state["twist"] = {"axis": self.twist.axis.tolist(), "from_end": self.twist.from_end}
+        return state
 
     @classmethod
     def from_state(cls, state: Mapping[str, Any]) -> "Coordinates":
         """The inverse of `state`, checked, since it comes from a file."""
         names = check_output_names(state["names"])
-        reference = None
+        reference = twist = None
         if quaternion_columns(names):
             reference = finite_array("the reference orientation", state["reference"])
             if reference.shape != (4,) or abs(np.linalg.norm(reference) - 1) > 1e-6:
                 raise InputError("the reference orientation is not a unit quaternion")
+            if "twist" in state:
+                axis = finite_array("the axis of twist", state["twist"]["axis"])
+                if axis.shape != (3,) or abs(np.linalg.norm(axis) - 1) > 1e-6:
+                    raise InputError("the axis of twist is not a unit vector")
+                twist = Twist(axis, bool(state["twist"]["from_end"]))
         branches = {
             name: float(finite_array("a joint's branch", start))
             for name, start in state["branches"].items()
         }
         if not set(branches) <= set(names) - set(POSE_NAMES):
             raise InputError(f"the joints that wrap are not all joints: {listed(branches)}")
-        return cls(names, reference, branches)
+        return cls(names, reference, branches, twist)
 
     @cached_property
     def _quaternion(self) -> list[int]:
@@ -143,9 +179,9 @@ def _by_name(demonstration: Demonstration, names: tuple[str, ...]) -> Floats:
     return demonstration.values[:, [demonstration.names.index(name) for name in names]]
 
 
-def _reference(demonstrations: Sequence[Demonstration]) -> Floats:
+def _reference(paths: Floats) -> Floats:
     """The middle of all the turning, which keeps every motion far from a whole turn away."""
-    landmarks = np.array([_start_centre_end(demonstration) for demonstration in demonstrations])
+    landmarks = np.array([_start_centre_end(path) for path in paths])
     # Signs are made to agree at whichever end the motions agree on more.
     closeness = [ends @ rotations.mean_quaternion(ends) for ends in landmarks.swapaxes(0, 1)[::2]]
     signs = np.where(max(closeness, key=lambda dots: np.abs(dots).min()) < 0, -1.0, 1.0)
@@ -155,13 +191,18 @@ def _reference(demonstrations: Sequence[Demonstration]) -> Floats:
     return rotations.mean_quaternion(centre[None])
 
 
-def _start_centre_end(demonstration: Demonstration) -> Floats:
+def _evenly_turned(demonstration: Demonstration) -> Floats:
+    """Its quaternions at even steps of turning, and then its last."""
     path = rotations.continuous_quaternions(
         demonstration.values[:, quaternion_columns(demonstration.names)]
     )
     turned = np.append(0, np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1)))
     even = np.searchsorted(turned, np.linspace(0, turned[-1], _CENTRE_CANDIDATES))
-    candidates = path[np.minimum(even, len(path) - 1)]
+    return path[np.append(np.minimum(even, len(path) - 1), -1)]
+
+
+def _start_centre_end(path: Floats) -> Floats:
+    candidates = path[:-1]
     centre = candidates[np.argmax((candidates @ candidates.T).min(axis=1))]
     return np.array([path[0], centre, path[-1]])
 

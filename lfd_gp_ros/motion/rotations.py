@@ -27,6 +27,16 @@ def multiply(left: Floats, right: Floats) -> Floats:
     )
 
 
+def between(first: Floats, second: Floats) -> Floats:
+    """The rotation from one of (..., 4) unit quaternions to another, in the frame of the first."""
+    return multiply(first * _CONJUGATE, second)
+
+
+def angle_between(first: Floats, second: Floats) -> Floats:
+    """The least angle between (..., 4) unit quaternions, in rad."""
+    return 2 * np.arccos(np.minimum(np.abs((first * second).sum(axis=-1)), 1.0))
+
+
 def continuous_quaternions(quaternions: Floats) -> Floats:
     """(M, 4) at unit length, each with the sign nearer to the one before."""
     unit = quaternions / np.linalg.norm(quaternions, axis=1, keepdims=True)
@@ -43,10 +53,10 @@ def mean_quaternion(quaternions: Floats) -> Floats:
 
 def to_tangent(quaternions: Floats, reference: Floats) -> Floats:
     """(M, 4) along a motion as (M, 3) rotation vectors from `reference`, without jumps, in rad."""
-    relative = multiply(reference * _CONJUGATE, continuous_quaternions(quaternions))
+    relative = between(reference, continuous_quaternions(quaternions))
     if relative[:, 3].max() + relative[:, 3].min() < 0:  # the other sign stays nearer
         relative = -relative
-    vectors = _logarithm(relative)
+    vectors = logarithm(relative)
     if relative[:, 3].min() < -0.9:  # it may pass a whole turn, where the logarithm jumps
         nearest = int(np.argmax(relative[:, 3]))
         for sample in range(nearest + 1, len(vectors)):
@@ -63,9 +73,7 @@ def nearest_tangent(quaternion: Floats, reference: Floats, near: Floats) -> Floa
 
 def from_tangent(vectors: Floats, reference: Floats) -> Floats:
     """(..., 3) rotation vectors from `reference` as (..., 4) unit quaternions."""
-    angles = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    relative = np.concatenate([vectors * np.sinc(angles / (2 * np.pi)) / 2, np.cos(angles / 2)], -1)
-    return relative @ multiply(reference, np.eye(4))
+    return exponential(vectors) @ multiply(reference, np.eye(4))
 
 
 def angular_rate(quaternions: Floats, derivatives: Floats) -> Floats:
@@ -73,7 +81,14 @@ def angular_rate(quaternions: Floats, derivatives: Floats) -> Floats:
     return 2 * multiply(derivatives, quaternions * _CONJUGATE)[..., :3]
 
 
-def _logarithm(quaternions: Floats) -> Floats:
+def exponential(vectors: Floats) -> Floats:
+    """(..., 3) rotation vectors as (..., 4) unit quaternions."""
+    angles = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return np.concatenate([vectors * np.sinc(angles / (2 * np.pi)) / 2, np.cos(angles / 2)], -1)
+
+
+def logarithm(quaternions: Floats) -> Floats:
+    """(M, 4) unit quaternions as (M, 3) rotation vectors, of up to a whole turn."""
     sines = np.linalg.norm(quaternions[:, :3], axis=1, keepdims=True)
     angles = 2 * np.arctan2(sines, quaternions[:, 3:])
     return quaternions[:, :3] * angles / np.maximum(sines, 1e-300)

@@ -13,6 +13,7 @@ from lfd_gp_ros.errors import InputError, UnknownOutputError, listed, quoted
 from lfd_gp_ros.motion.alignment import Alignment, align, align_to
 from lfd_gp_ros.motion.coordinates import Coordinates
 from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.skill.averaging import check_averages
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.task import TaskVariable
 from lfd_gp_ros.skill.variables import encode_tasks, infer_variables, is_categorical
@@ -62,8 +63,15 @@ class Teaching:
     ) -> "Teaching":
         """Align the demonstrations, or only the few that are new since an `earlier` set."""
         lessons, ordered = _in_order(_checked(demonstrations))
-        if earlier and (extended := earlier._extended(lessons, ordered, options.alignment)):
-            return extended
+        extended = earlier._extended(lessons, ordered, options.alignment) if earlier else None
+        made = extended or cls._afresh(lessons, ordered, options)
+        check_averages(made.coordinates, ordered, made.alignment, lessons.kinds, lessons.peers)
+        return made
+
+    @classmethod
+    def _afresh(
+        cls, lessons: Lessons, ordered: Sequence[Demonstration], options: FitOptions
+    ) -> "Teaching":
         coordinates = Coordinates.of(ordered, lessons.names)
         alignment = align(
             ((each.times, coordinates.encode(each)) for each in ordered),
@@ -93,6 +101,10 @@ class Teaching:
             return None
         sample = [ordered[index] for index in (*new, int(rows.argmax()))]
         if Coordinates.of(sample, lessons.names).branches.keys() - self.coordinates.branches:
+            return None
+        if self.coordinates.twist:  # its axis, and the end that turns count from, may change
+            return None
+        if not all(self.coordinates.suits(ordered[index]) for index in new.tolist()):
             return None
         values, times = self.alignment.values[rows], self.alignment.times[rows]
         for index in new.tolist():
