@@ -1,6 +1,7 @@
 """How near a request is to the taught conditions."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ from lfd_gp_ros.skill.task import Kind, TaskVariable
 from lfd_gp_ros.skill.variables import decode_task, is_categorical
 
 _LONE_VALUE_SHARE = 0.25  # of the only value taught, which stands in for half a range
+_THIN = 0.1  # half ranges: conditions that spread less in a direction did not teach it
+_WELL_OFF = 0.25  # half ranges past them, in such directions
+_SHARE_TO_NAME = 0.3  # of the largest variable's part in that
 
 
 class Novelty(NamedTuple):
@@ -61,10 +65,42 @@ class Neighbours:
         return Novelty(float(gaps[nearest].max()), self.variables[column].name, reason)
 
     def outside(self, condition: Floats) -> list[str]:
-        """A line for each variable that is outside its taught range."""
+        """A line for each variable that is outside its taught range, or else for any parted."""
         lowest, highest = self._bounds
         columns = ((condition < lowest) | (condition > highest)).nonzero()[0].tolist()
-        return [self._reason(column, condition, condition) for column in columns]
+        return [self._reason(column, condition, condition) for column in columns] or (
+            self._parted(condition)
+        )
+
+    def _parted(self, condition: Floats) -> list[str]:
+        """A line if the condition parts variables that were only changed together."""
+        centre, directions, reach = self._untaught
+        if not len(directions):
+            return []
+        along = directions @ ((condition - centre) / self.units)
+        if np.linalg.norm(along) <= 2 * reach + _WELL_OFF:
+            return []
+        parts = np.abs(along @ directions) * ~self.categorical
+        columns = np.flatnonzero(parts >= _SHARE_TO_NAME * parts.max()).tolist()
+        names = listed(self.variables[column].name for column in columns)
+        return [
+            f"task variables {names} were only changed together, and this task parts them,"
+            " so the motion is a guess"
+        ]
+
+    @cached_property
+    def _untaught(self) -> tuple[Floats, Floats, float]:
+        """The conditions' centre, the (K, V) directions that they hardly spread in, and how far."""
+        centre = self.conditions.mean(axis=0)
+        varied = ~self.categorical & (self._bounds[0] < self._bounds[1])
+        offsets = (self.conditions - centre) / self.units
+        axes = np.eye(len(centre))[varied]
+        if len(axes) < 2:
+            return centre, axes[:0], 0.0
+        numbers = offsets[:, varied]
+        directions = np.linalg.eigh(numbers.T @ numbers)[1].T @ axes
+        directions = directions[np.abs(offsets @ directions.T).max(axis=0) < _THIN]
+        return centre, directions, float(np.linalg.norm(offsets @ directions.T, axis=1).max())
 
     def _gaps(self, condition: Floats) -> Floats:
         with np.errstate(over="ignore"):

@@ -46,3 +46,18 @@ def test_a_curved_dependence_is_found_from_twenty():
 def test_three_conditions_that_lie_on_no_line_are_each_reproduced():
     tasks = [{"x": 0.0, "y": 0.0}, {"x": 0.3, "y": 0.0}, {"x": 0.6, "y": 0.0}]
     assert error(Skill.fit(once_each(swing, tasks)), swing, tasks) < 0.025
+
+
+def test_parting_variables_that_were_only_changed_together_gives_a_warning():
+    places = np.linspace(0.3, 0.6, 5)[:, None] + np.random.default_rng(0).normal(0, 1e-3, (5, 2))
+    tasks = [{"x": x, "y": y, "z": z % 2} for z, (x, y) in enumerate(places)]
+    skill = Skill.fit(once_each(reach, tasks))
+    (warning,) = skill.generate({"x": 0.31, "y": 0.59, "z": 0}).warnings
+    assert "variables x, y were only changed together" in warning
+    for task in (*tasks, {"x": 0.4, "y": 0.41, "z": 1}):
+        assert not skill.generate(task).warnings
+
+
+def test_variables_that_were_changed_apart_may_be_combined_freely():
+    tasks = [{"x": 0.0, "y": 0.0}, {"x": 0.5, "y": 0.0}, {"x": 0.0, "y": 0.5}]
+    assert not Skill.fit(once_each(reach, tasks)).generate({"x": 0.5, "y": 0.5}).warnings
