@@ -11,7 +11,7 @@ from lfd_gp_ros.gp.likelihood import Design, Likelihood, Output
 from lfd_gp_ros.gp.noise import Noise, NoiseEstimator
 from lfd_gp_ros.gp.observations import Observations
 from lfd_gp_ros.gp.options import ModelOptions
-from lfd_gp_ros.gp.search import search
+from lfd_gp_ros.gp.search import search, search_for_detail
 from lfd_gp_ros.gp.solvers.choice import SOLVERS, choose_solver, grid_obstacle
 from lfd_gp_ros.gp.threads import single_threaded
 
@@ -126,7 +126,7 @@ def _learn_output(
         return generalised(design, means, squares, values), noise
     noise = Noise(np.full(len(design.phases), _FIRST_NOISE), np.zeros((len(means), 1)))
     output = with_noise(means, squares, noise, similarity)
-    values = search(design, output, {})
+    values = search_for_detail(design, output)
     for _ in range(0 if design.options.noise == "constant" else _NOISE_ROUNDS):
         residuals = _left_out_squares(Likelihood(design, output, values))
         noise = estimate(squares + residuals)

@@ -15,6 +15,8 @@ _MOST_STEPS = 60
 _LONGEST_STEP = 3.0  # of a logarithm or logit
 _SHORTEST_STEP = 1e-3
 _NEGLIGIBLE_GAIN = 0.05  # in log posterior, of which 0.5 is one standard error
+_MUCH_NOISE = 1.0  # the logarithm of a factor on the noise that was assumed
+_QUICK = 3.0  # phases in a length scale
 
 
 class Objective(Protocol):
@@ -38,6 +40,17 @@ class Optimum(NamedTuple):
 def search(design: Design, output: Output, start: Mapping[str, float]) -> dict[str, float]:
     """Climb the marginal likelihood of one output."""
     return climb(partial(Likelihood, design, output, differentiate=True), start).values
+
+
+def search_for_detail(design: Design, output: Output) -> dict[str, float]:
+    """`search` from scratch. Where that finds much noise, see if it is quick motion instead."""
+    at = partial(Likelihood, design, output, differentiate=True)
+    best = climb(at, {})
+    if best.values.get("noise", 0.0) > _MUCH_NOISE:
+        quick = climb(at, {"time.length": math.log(_QUICK / len(design.phases))})
+        if quick.log_posterior > best.log_posterior + 1:
+            return quick.values
+    return best.values
 
 
 def climb(at: Callable[[Mapping[str, float]], Objective], start: Mapping[str, float]) -> Optimum:

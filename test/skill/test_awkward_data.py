@@ -12,6 +12,7 @@ from test.skill.motions import (
     angles_between,
     arc,
     changed,
+    ease,
     pours,
     shown,
     sized,
@@ -125,6 +126,14 @@ def test_turns_of_any_size_are_followed(angle):
     assert (
         angles_between(motion.positions[:, 3:], turned(motion.positions[:, 0], angle)).max() < 0.1
     )
+
+
+def test_one_demonstration_of_quick_stirring_is_not_taken_for_noise():
+    times = np.linspace(0, 5, 200)
+    progress = ease(times / 5)
+    values = np.column_stack([progress, np.sin(20 * np.pi * progress)])
+    along, across = generated([Demonstration(times, values, ("a", "b"))]).positions.T
+    assert np.abs(across - np.sin(20 * np.pi * along)).max() < 0.1
 
 
 def test_a_continuous_joint_may_cross_half_a_turn():
