@@ -53,7 +53,7 @@ def to_coarse(count: int) -> Floats:
 
 
 def through(values: Floats) -> BSpline:
-    """The spline through (T, E) values at even phases."""
+    """The spline through (T, E) values at even phases. It runs straight at its ends."""
     unit = _through_unit_vectors(len(values))
     return BSpline.construct_fast(unit.t, unit.c.dot(values - values[0]) + values[0], DEGREE)
 
@@ -81,7 +81,10 @@ def resample(values: Floats, phases: Floats) -> Floats:
 
 @lru_cache(maxsize=16)
 def _through_unit_vectors(count: int) -> BSpline:
-    return make_interp_spline(np.linspace(0, 1, count), np.eye(count), k=DEGREE)
+    # Left free, a quintic rings in its last segments, and the motion twitches as it stops.
+    straight = [(2, np.zeros(count)), (3, np.zeros(count))]
+    phases = np.linspace(0, 1, count)
+    return make_interp_spline(phases, np.eye(count), k=DEGREE, bc_type=(straight, straight))
 
 
 @lru_cache(maxsize=64)

@@ -3,6 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.interpolate import make_interp_spline
 
+from lfd_gp_ros.nodes.demo.letters import demonstrations
+from lfd_gp_ros.skill import Skill
 from lfd_gp_ros.skill.splines import DEGREE, clamped, interpolated, sites_of
 
 
@@ -14,3 +16,10 @@ def test_interpolation_is_scipys(count):
     values = rng.normal(size=(len(sites), 2))
     expected = make_interp_spline(sites, values, DEGREE, knots)
     assert_allclose(interpolated(knots, sites, values).c, expected.c, atol=1e-9)
+
+
+def test_a_motion_of_few_phases_does_not_twitch_at_its_end():
+    skill = Skill.fit(demonstrations(), phases=25)
+    motion = skill.generate({"letter": "B", "size": 4})
+    jerks = np.abs(np.diff(motion.accelerations[:, 1]) / np.diff(motion.times))
+    assert max(jerks[:6].max(), jerks[-6:].max()) < jerks[15:-15].max()
