@@ -2,12 +2,10 @@
 
 import sys
 from array import array
-from contextlib import suppress
 
 import numpy as np
 import rclpy
 from builtin_interfaces.msg import Duration
-from rclpy.executors import ExternalShutdownException
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectoryPoint
 
@@ -45,5 +43,4 @@ if __name__ == "__main__":
         publisher = node.create_publisher(Float64MultiArray, "bare", 1)
         setpoint = Float64MultiArray(data=[0.0] * JOINTS)
         node.create_timer(1 / SETPOINT_RATE, lambda: publisher.publish(setpoint))
-    with suppress(KeyboardInterrupt, ExternalShutdownException):
-        rclpy.spin(node)
+    rclpy.spin(node)

@@ -43,7 +43,7 @@ class Stage:
     def start_bare(self, kind: str) -> None:
         process = subprocess.Popen([sys.executable, "-m", "benchmarks.speed._bare", kind])
         self._running.callback(process.wait)
-        self._running.callback(process.terminate)
+        self._running.callback(process.kill)
 
     def serve(self, parameters: dict) -> NodeProcess:
         """Start both nodes, teach the skill, and return the server once it answers."""

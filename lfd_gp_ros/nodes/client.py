@@ -3,10 +3,12 @@
 import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import rclpy
+from rcl_interfaces.srv import ListParameters
+from rclpy.action import ActionClient
 from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -15,6 +17,8 @@ from rclpy.signals import SignalHandlerOptions
 from lfd_gp_ros.errors import LfdError
 
 Found = TypeVar("Found")
+
+_GREETING_TIME, _GREETING_PERIOD = 10.0, 0.3  # s
 
 
 class NoAnswerError(LfdError):
@@ -44,10 +48,12 @@ class Client:
 
     def call(self, service_type: Any, name: str, request: Any, timeout: float = 60.0) -> Any:
         """Wait for the service, call it and return the response."""
-        if name not in self._services:
+        if is_new := name not in self._services:
             self._services[name] = self.node.create_client(service_type, name)
         service = self._services[name]
-        self.wait_for(f"the service {service.srv_name}", service.service_is_ready, timeout)
+        if is_new or not service.service_is_ready():
+            self.wait_for(f"the service {service.srv_name}", service.service_is_ready, timeout)
+            self._greet(self.node.resolve_service_name(name))
         future = service.call_async(request)
         self.wait_for(f"a reply from {service.srv_name}", future.done, timeout)
         return future.result()
@@ -57,6 +63,40 @@ class Client:
         messages: list[Any] = []
         self.node.create_subscription(message_type, topic, messages.append, qos)
         return messages
+
+    def action(self, action_type: Any, name: str) -> ActionClient:
+        """A client of the action, once its server can answer."""
+        client = ActionClient(self.node, action_type, name)
+        self.wait_for(f"the action {name}", client.server_is_ready)
+        self._greet(f"{self.node.resolve_topic_name(name)}/_action/send_goal")
+        return client
+
+    def _greet(self, service: str) -> None:
+        """Wait until the node that offers the service has discovered all of this node's clients.
+
+        Fast DDS drops a reply to a client that it has not, though the request is carried out. So a
+        harmless call is repeated, from a newer client: endpoints are discovered in order.
+        """
+        deadline = time.monotonic() + _GREETING_TIME
+        while not (owner := self._owner(service)) and time.monotonic() < deadline:
+            self.spin_once()
+        if not owner:
+            return
+        probe = self.node.create_client(ListParameters, f"{owner}/list_parameters")
+        calls: list[Any] = []
+        while not any(call.done() for call in calls) and time.monotonic() < deadline:
+            calls.append(probe.call_async(ListParameters.Request(depth=1)))
+            again = time.monotonic() + _GREETING_PERIOD
+            while not calls[-1].done() and time.monotonic() < again:
+                self.spin_once()
+        self.node.destroy_client(probe)
+
+    def _owner(self, service: str) -> str | None:
+        for name, namespace in self.node.get_node_names_and_namespaces():
+            with suppress(RuntimeError):  # the node has gone meanwhile
+                if service in dict(self.node.get_service_names_and_types_by_node(name, namespace)):
+                    return f"{namespace.rstrip('/')}/{name}"
+        return None
 
 
 @contextmanager

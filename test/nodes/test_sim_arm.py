@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
 from geometry_msgs.msg import PoseStamped
-from rclpy.action import ActionClient
 from scipy.interpolate import BPoly
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
@@ -143,8 +142,7 @@ def test_action_succeeds_is_preempted_cancels_aborts_and_rejects(control_msgs, r
     from control_msgs.action import FollowJointTrajectory
 
     start("sim_arm", {"joints": JOINTS, "path_tolerance": 0.1})
-    client = ActionClient(ros.node, FollowJointTrajectory, "follow_joint_trajectory")
-    ros.wait_for("the action", client.server_is_ready)
+    client = ros.action(FollowJointTrajectory, "follow_joint_trajectory")
 
     def finished(future):
         ros.wait_for("the controller", future.done)

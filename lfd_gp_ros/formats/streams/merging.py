@@ -54,7 +54,7 @@ def merge(stream: Stream, outputs: Sequence[str] = ()) -> tuple[Take, list[str]]
             raise InputError(f"no message has a finite position for {listed(lost)}")
         notes.append(f"left out, as their positions are never finite: {listed(lost)}")
     times = _timeline([own for own, _ in series.values()])
-    times = times[np.r_[True, np.diff(times) > _SHORTEST_STEP]]
+    times = times[np.r_[True, np.diff(times - times[:1]) > _SHORTEST_STEP]]
     if len(times) < 2:
         raise InputError("a demonstration needs at least 2 samples at different times, not 1")
     _note_silence(times, notes)

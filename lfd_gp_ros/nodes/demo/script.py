@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rclpy.action import ActionClient
 from sensor_msgs.msg import JointState
 
 from lfd_gp_ros.action import ExecuteSkill
@@ -79,7 +78,7 @@ class _Pen:
 
     def __init__(self, client: Client) -> None:
         self._client = client
-        self._action = ActionClient(client.node, ExecuteSkill, "execute_skill")
+        self._action = client.action(ExecuteSkill, "execute_skill")
         self._states = client.listen(JointState, "joint_states", LOSSLESS)
 
     def ask(self, letter: str, via_points: Sequence[ViaPoint] = ()) -> Any:
@@ -89,7 +88,6 @@ class _Pen:
     def write(self, letter: str, via_points: Sequence[ViaPoint] = ()) -> Writing:
         client, planned = self._client, _planned(self.ask(letter, via_points))
         self._states.clear()
-        client.wait_for("the action execute_skill", self._action.server_is_ready)
         goal = ExecuteSkill.Goal(**_request(letter, via_points))
         accepted = self._action.send_goal_async(goal)
         client.wait_for("the goal to be accepted", accepted.done)

@@ -1,10 +1,10 @@
 """The `generate_trajectory` service."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
 from rclpy.node import Node
-from trajectory_msgs.msg import JointTrajectory
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import MissingDependencyError
@@ -26,6 +26,8 @@ from lfd_gp_ros.nodes.policy_server.tool_motion import tool_trajectory
 from lfd_gp_ros.nodes.policy_server.waiting import Worker
 from lfd_gp_ros.skill import Plan
 
+_SPARE_POINTS = 1000
+
 
 class Generation:
     """Answers with a trajectory, and has the commander start it if asked to."""
@@ -43,6 +45,7 @@ class Generation:
         self._read, self._robot, self._senses = read, robot, senses
         self._commander, self._preview = commander, preview
         self._worker = Worker(node)
+        self._spares = [JointTrajectoryPoint() for _ in range(_SPARE_POINTS)]
 
     async def answer(self, message: Any, response: Any) -> None:
         """Fill the response, or raise."""
@@ -62,8 +65,8 @@ class Generation:
             arguments = (request, self._seed(request, response), response)
             if self._commander.busy:  # the executor must stay free to watch the arm
                 plan, timed = await self._worker.compute(self._generate, *arguments)
-            else:
-                plan, timed = self._generate(*arguments)
+            else:  # this reply is sent before anything else runs, so the next may reuse its points
+                plan, timed = self._generate(*arguments, self._spares)
         response.duration, response.slowed = timed.duration, bool(timed.slowed)
         response.novelty, response.revision = float(plan.novelty), request.revision
         response.message = summary(timed)
@@ -81,7 +84,7 @@ class Generation:
             return None
 
     def _generate(
-        self, request: Request, seed: Floats | None, response: Any
+        self, request: Request, seed: Floats | None, response: Any, spares: Sequence[Any] = ()
     ) -> tuple[Plan, Trajectory]:
         plan, robot = request.plan(), self._robot
         if robot.problem:
@@ -92,10 +95,10 @@ class Generation:
             path = chain.joint_path(robot.tool_path(path), seed, robot.limits.only(chain.joints))
         timed = request.timed(path, robot.limits)
         response.warnings += [*plan.warnings, *timed.warnings]
-        self._fill(response, plan, timed)
+        self._fill(response, plan, timed, joint_trajectory_message(timed, spares))
         return plan, timed
 
-    def _fill(self, response: Any, plan: Plan, trajectory: Trajectory, sent: Any = None) -> None:
+    def _fill(self, response: Any, plan: Plan, trajectory: Trajectory, sent: Any) -> None:
         robot, names = self._robot, plan.path.names
         is_message = isinstance(sent, JointTrajectory)
         response.trajectory = sent if is_message else joint_trajectory_message(trajectory)

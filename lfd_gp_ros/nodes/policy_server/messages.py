@@ -31,22 +31,27 @@ def time_message(seconds: float) -> Time:
     return Time(sec=sec, nanosec=nanosec)
 
 
-def joint_trajectory_message(trajectory: Trajectory) -> JointTrajectory:
-    """All the outputs, with a zero stamp."""
-    names = list(trajectory.names)
-    width = len(names)
-    positions, velocities, accelerations = map(doubles, _states(trajectory, names))
+def joint_trajectory_message(
+    trajectory: Trajectory, spares: Sequence[JointTrajectoryPoint] = ()
+) -> JointTrajectory:
+    """All the outputs, with a zero stamp. `spares` are overwritten, which beats making points."""
+    names, width = list(trajectory.names), len(trajectory.names)
+    states = (trajectory.positions, trajectory.velocities, trajectory.accelerations)
+    positions, velocities, accelerations = map(doubles, states)
     message = JointTrajectory(header=Header(frame_id=trajectory.frame), joint_names=names)
+    count = len(trajectory.times)
+    message.points.extend(spares[:count])
+    message.points.extend(JointTrajectoryPoint() for _ in range(count - len(spares)))
+    secs, nanosecs = np.divmod(np.rint(trajectory.times * 1e9).astype(np.int64), 10**9)
     starts = range(0, len(positions), width)
-    message.points.extend(
-        JointTrajectoryPoint(
-            positions=positions[start : start + width],
-            velocities=velocities[start : start + width],
-            accelerations=accelerations[start : start + width],
-            time_from_start=time,
-        )
-        for start, time in zip(starts, _durations(trajectory.times), strict=True)
-    )
+    for point, start, sec, nanosec in zip(
+        message.points, starts, secs.tolist(), nanosecs.tolist(), strict=True
+    ):
+        row, time = slice(start, start + width), point.time_from_start
+        point.positions[:] = positions[row]
+        point.velocities[:] = velocities[row]
+        point.accelerations[:] = accelerations[row]
+        time.sec, time.nanosec = sec, nanosec
     return message
 
 
@@ -75,12 +80,6 @@ def _states(trajectory: Trajectory, names: Sequence[str]) -> list[Floats]:
     columns = [trajectory.names.index(name) for name in names]
     states = (trajectory.positions, trajectory.velocities, trajectory.accelerations)
     return [state[:, columns] for state in states]
-
-
-def _durations(times: Floats) -> Iterator[Duration]:
-    secs, nanosecs = np.divmod(np.rint(times * 1e9).astype(np.int64), 10**9)
-    for sec, nanosec in zip(secs.tolist(), nanosecs.tolist(), strict=True):
-        yield Duration(sec=sec, nanosec=nanosec)
 
 
 def _transform(pose: list[float]) -> Transform:

@@ -1,7 +1,6 @@
 """A policy server and a simulated arm, as a planner sees them."""
 
 import numpy as np
-from rclpy.action import ActionClient
 from sensor_msgs.msg import JointState
 
 from lfd_gp_ros.action import ExecuteSkill
@@ -64,8 +63,7 @@ class Rig:
     def __init__(self, ros, server, arm):
         self.ros, self.server, self.arm = ros, server, arm
         self.states = ros.listen(JointState, "joint_states", any_publisher(1000))
-        self._action = ActionClient(ros.node, ExecuteSkill, "execute_skill")
-        ros.wait_for("the action", self._action.server_is_ready)
+        self._action = ros.action(ExecuteSkill, "execute_skill")
 
     def generate(self, **fields):
         request = GenerateTrajectory.Request(**reach_request(**fields))

@@ -5,7 +5,6 @@ import time
 
 import numpy as np
 import pytest
-from rclpy.action import ActionClient
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from lfd_gp_ros.msg import Code
@@ -148,8 +147,7 @@ def test_another_client_pre_empts_and_is_left_alone(rig, ros):
     from control_msgs.action import FollowJointTrajectory
 
     rig = rig({"output": "action"})
-    other = ActionClient(ros.node, FollowJointTrajectory, "follow_joint_trajectory")
-    ros.wait_for("the controller", other.server_is_ready)
+    other = ros.action(FollowJointTrajectory, "follow_joint_trajectory")
     goal = rig.execute().wait_for_phase(0.2)
     point = JointTrajectoryPoint(positions=[-0.2] * 3, time_from_start=duration_message(1.0))
     trajectory = JointTrajectory(joint_names=JOINTS, points=[point])

@@ -9,8 +9,8 @@ from trajectory_msgs.msg import JointTrajectory
 from lfd_gp_ros.msg import Code, TaskVariable, ViaPoint
 from lfd_gp_ros.nodes.qos import LATCHED
 from lfd_gp_ros.nodes.sim_arm.acceptance import rejection
-from lfd_gp_ros.srv import DescribeSkill, ListSkills
-from test.nodes.policy_server.rig import VELOCITY, arrays, task
+from lfd_gp_ros.srv import DescribeSkill, GenerateTrajectory, ListSkills
+from test.nodes.policy_server.rig import VELOCITY, arrays, reach_request, task
 from test.nodes.policy_server.skills import JOINTS, wipe
 
 URDF = """<robot name="arm"><link name="a"/><link name="b"/>
@@ -41,6 +41,20 @@ def test_a_reply_suits_the_controller_and_moves_nothing(rig, ros):
     assert np.abs(arrays(hurried.trajectory)[2]).max() <= VELOCITY
     assert rig.generate(fastest=True).duration < 2.0
     assert not sent and not rig.positions().any()
+
+
+def test_calls_at_once_each_get_their_own_points(rig, ros):
+    assert rig(arm=None).generate().success
+    client = ros.node.create_client(GenerateTrajectory, "generate_trajectory")
+    ros.wait_for("the service", client.service_is_ready)
+    durations = [12.0, 3.0, 5.0, 4.0, 11.0]
+    requests = [GenerateTrajectory.Request(**reach_request(duration=each)) for each in durations]
+    calls = [client.call_async(request) for request in requests]
+    ros.wait_for("the replies", lambda: all(call.done() for call in calls))
+    for call, duration in zip(calls, durations, strict=True):
+        times, positions, _, _ = arrays(call.result().trajectory)
+        assert times[-1] == pytest.approx(duration) and np.all(np.diff(times) > 0)
+        assert np.interp(duration / 2, times, positions[:, 0]) == pytest.approx(0.45, abs=0.02)
 
 
 def test_each_bad_request_gets_its_code_and_is_told_what_is_valid(rig):
