@@ -8,7 +8,7 @@ import numpy as np
 from rclpy.node import Node
 
 from lfd_gp_ros.motion import Trajectory
-from lfd_gp_ros.motion.pieces import holding, phase_at, since
+from lfd_gp_ros.motion.excerpts import holding, phase_at, since
 from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.transitions import stopped, with_lead_in
 from lfd_gp_ros.msg import Code

@@ -8,8 +8,8 @@ from lfd_gp_ros.arrays import finite_array
 from lfd_gp_ros.capacity import MAX_VIA_POINTS
 from lfd_gp_ros.errors import InputError, ViaPointError
 from lfd_gp_ros.motion import Trajectory
+from lfd_gp_ros.motion.excerpts import phase_at
 from lfd_gp_ros.motion.path import Path
-from lfd_gp_ros.motion.pieces import phase_at
 from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.transitions import spliced
 from lfd_gp_ros.msg import Code
