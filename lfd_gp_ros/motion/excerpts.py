@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.motion.trajectory import Trajectory
+from lfd_gp_ros.motion.trajectory import POINT_ARRAYS, Trajectory
 
 _HOLD_TIME = 0.1  # s
 
@@ -34,7 +34,6 @@ def holding(like: Trajectory, positions: Floats) -> Trajectory:
 
 
 def _points(trajectory: Trajectory, rows: slice | list[int]) -> Trajectory:
-    times = trajectory.times[rows]
-    names = ("phases", "positions", "velocities", "accelerations", "std")
-    arrays = {name: getattr(trajectory, name)[rows] for name in names}
-    return replace(trajectory, times=times - times[0], **arrays)
+    arrays = {name: getattr(trajectory, name)[rows] for name in POINT_ARRAYS}
+    arrays["times"] = arrays["times"] - arrays["times"][0]
+    return replace(trajectory, **arrays)

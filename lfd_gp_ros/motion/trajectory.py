@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from lfd_gp_ros.arrays import Floats
 
+POINT_ARRAYS = ("times", "phases", "positions", "velocities", "accelerations", "std")
+BAND_95 = 1.96  # times `std`, on either side of the positions
+
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:

@@ -21,6 +21,12 @@ def duration_message(seconds: float) -> Duration:
     return Duration(sec=sec, nanosec=nanosec)
 
 
+def time_message(seconds: float) -> Time:
+    """The time that many `seconds` after the clock's zero."""
+    since = duration_message(seconds)
+    return Time(sec=since.sec, nanosec=since.nanosec)
+
+
 def pose_message(values: Iterable[float]) -> Pose:
     """The pose whose values are in the order of `POSE_NAMES`."""
     x, y, z, qx, qy, qz, qw = map(float, values)

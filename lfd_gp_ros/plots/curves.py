@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from lfd_gp_ros.motion.trajectory import BAND_95
 from lfd_gp_ros.plots import style
 from lfd_gp_ros.plots.subject import Subject
 from lfd_gp_ros.plots.sweep import swept
 
-_BAND_95 = 1.96  # standard deviations
 _NEAR = 0.5  # of a panel's height: a position limit that is farther off would flatten the curve
 
 
@@ -43,7 +43,7 @@ def draw_bands(figure: Any, subject: Subject) -> None:
     limits = subject.limits.position if subject.limits else {}
     for axes, name in _panels(figure, subject, "phase"):
         column = subject.column(name)
-        mean, reach = planned.positions[:, column], _BAND_95 * planned.std[:, column]
+        mean, reach = planned.positions[:, column], BAND_95 * planned.std[:, column]
         axes.fill_between(planned.phases, mean - reach, mean + reach, color=style.BAND["color"])
         axes.plot(planned.phases, mean, **style.PLANNED)
         if subject.via_points:

@@ -11,6 +11,7 @@ from lfd_gp_ros.errors import InputError, quoted, unknown_name
 from lfd_gp_ros.motion.alignment import align
 from lfd_gp_ros.motion.demonstration import Demonstration, TaskValue
 from lfd_gp_ros.motion.names import POSITION_NAMES, QUATERNION_NAMES
+from lfd_gp_ros.motion.trajectory import BAND_95
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.path_error import evenly_spaced, path_error
 from lfd_gp_ros.skill.skill import Skill
@@ -21,7 +22,6 @@ from lfd_gp_ros.skill.variables import decode_task, encode_tasks, infer_variable
 HOLD_OUTS = ("replicate", "condition")
 
 _PHASES = np.linspace(0, 1, 200)
-_BAND = 1.96
 _KEPT = -1  # the fold of a demonstration that is never held out
 
 
@@ -146,7 +146,7 @@ def _errors(skill: Skill, held_out: Sequence[Demonstration]) -> list[_Errors]:
             coordinates.encode(Demonstration(_PHASES, planned, skill.names)) / units
         )
         target = evenly_spaced(truth / units)
-        inside = np.abs(shown - planned) <= _BAND * plan.std(_PHASES)
+        inside = np.abs(shown - planned) <= BAND_95 * plan.std(_PHASES)
         varying = np.ptp(np.concatenate([shown, planned]), axis=0) > 1e-12
         errors.append(
             _Errors(

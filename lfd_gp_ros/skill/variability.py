@@ -7,6 +7,7 @@ from scipy.special import stdtrit
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.gp import Model, Observations
+from lfd_gp_ros.motion.trajectory import BAND_95
 from lfd_gp_ros.skill.correlation import correlations
 from lfd_gp_ros.skill.splines import resample, to_coarse
 from lfd_gp_ros.skill.teaching import Teaching, means_by
@@ -14,7 +15,6 @@ from lfd_gp_ros.skill.teaching import Teaching, means_by
 _VARIANCE_PRIOR = 8.0  # in degrees of freedom, like the next
 _PROFILE_PRIOR = 2.0
 _LOOKS = 2.0  # independent looks at the spread that one demonstration gives, over nearby phases
-_BAND = 1.96
 _LAGS = np.array([-1.5, -0.5, 0.5, 1.5]) / np.sqrt(1.25)  # stand in for a standard normal
 
 
@@ -95,5 +95,5 @@ def caution(seen: Observations, kinds: Integers) -> Floats:
     trends = np.minimum(np.bincount(kinds), 1 + sum(k != "categorical" for k in seen.kinds))
     freedom = np.maximum(counts - trends, 0)
     freedom = freedom + np.minimum(freedom.sum() - freedom, _VARIANCE_PRIOR)
-    student = stdtrit(_LOOKS * np.maximum(freedom, 1), 0.975) / _BAND
+    student = stdtrit(_LOOKS * np.maximum(freedom, 1), 0.975) / BAND_95
     return (1 + trends / counts) * student**2

@@ -8,9 +8,8 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.timing.points import whole_nanoseconds
-from lfd_gp_ros.motion.trajectory import Trajectory
+from lfd_gp_ros.motion.trajectory import POINT_ARRAYS, Trajectory
 
-_ARRAYS = ("times", "phases", "positions", "velocities", "accelerations", "std")
 _SHORTEST_PIECE = 1e-3  # s, of a segment that is cut
 
 
@@ -20,10 +19,12 @@ def until(trajectory: Trajectory, time: float) -> Trajectory:
     at = whole_nanoseconds(np.clip(finite_array("time", time), times[0], times[-1]))
     after = min(int(times.searchsorted(at - 1e-9)), len(times) - 1)
     cut = whole_nanoseconds(np.maximum(at, times[max(after - 1, 0)] + _SHORTEST_PIECE))
-    head: dict[str, Any] = {name: getattr(trajectory, name)[: after + 1].copy() for name in _ARRAYS}
+    head: dict[str, Any] = {
+        name: getattr(trajectory, name)[: after + 1].copy() for name in POINT_ARRAYS
+    }
     if cut <= times[after] - _SHORTEST_PIECE:
         last = cut, np.interp(cut, times, trajectory.phases), *sample(trajectory, cut)
-        for name, value in zip(_ARRAYS, last, strict=False):
+        for name, value in zip(POINT_ARRAYS, last, strict=False):
             head[name][-1] = value
     return replace(trajectory, **head)
 
@@ -32,7 +33,7 @@ def joined(first: Trajectory, second: Trajectory) -> Trajectory:
     """One after the other, with the remarks of `first`. The second starts where the first ends."""
     later = replace(second, times=second.times + whole_nanoseconds(first.times[-1]))
     arrays: dict[str, Any] = {
-        n: np.concatenate([getattr(first, n), getattr(later, n)[1:]]) for n in _ARRAYS
+        n: np.concatenate([getattr(first, n), getattr(later, n)[1:]]) for n in POINT_ARRAYS
     }
     return replace(first, **arrays)
 

@@ -24,6 +24,7 @@ _PAST_KEPT = 0.3  # s
 _LOOKS_BEFORE_STALE = 3  # between two looks the executor takes in any state that is waiting
 _DEAF_AFTER = 0.25  # s between two looks, which mean that the executor was held up
 _STOP_MARGIN = 1.0  # s
+_PHASE_GAIN = 1e-3  # by which a command must get further to count as moving
 _HALT_RATE = 100.0  # points per s
 
 
@@ -67,7 +68,7 @@ class Execution:
         self._commanded: Progress | None = None
         self._last_look = self._listening_since = now
         self._stale_looks = 0
-        self._command_gain = (-np.inf, 0.0)  # when the command last got further, and to what phase
+        self._command_moved, self._command_phase = -np.inf, 0.0  # when, and how far
         self._clock_moved = monotonic()
         self._stop_deadline = self._error_at_stop = 0.0
         self._halt_deadline: float | None = None
@@ -176,10 +177,9 @@ class Execution:
         if self._commanded is None:
             self._commanded = Progress(self._start, self.route.units, self._safety.goal_tolerance)
         self._commanded.update(self.trajectory, self._written_alike(reading, self._commanded))
-        if (phase := phase_at(self.trajectory, self._commanded.time)) > self._command_gain[
-            1
-        ] + 1e-3:
-            self._command_gain = (now, phase)
+        phase = phase_at(self.trajectory, self._commanded.time)
+        if phase > self._command_phase + _PHASE_GAIN:
+            self._command_moved, self._command_phase = now, phase
 
     def _follow_arm(self, reading: Reading) -> None:
         watch, trajectory = self._watch, self.trajectory
@@ -196,7 +196,7 @@ class Execution:
 
     def _judge(self, now: float) -> None:
         watch, safety = self._watch, self._safety
-        commanded_lately = now - self._command_gain[0] < safety.stall_timeout
+        commanded_lately = now - self._command_moved < safety.stall_timeout
         stuck = not commanded_lately and watch.stuck(now, scaled=not self.output.streams)
         if watch.arrived(self.trajectory):
             self.phase = self.phase if self.cause else 1.0

@@ -10,7 +10,6 @@ from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import MissingDependencyError
 from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.motion.names import POSE_NAMES, is_pose
-from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError, explain
 from lfd_gp_ros.nodes.policy_server.commander import Commander
 from lfd_gp_ros.nodes.policy_server.messages import (
@@ -69,7 +68,7 @@ class Generation:
                 plan, timed = self._generate(*arguments, self._spares)
         response.duration, response.slowed = timed.duration, bool(timed.slowed)
         response.novelty, response.revision = float(plan.novelty), request.revision
-        response.message = summary(timed)
+        response.message = _summary(timed)
         self._preview.show(plan)
 
     def _seed(self, request: Request, response: Any) -> Floats | None:
@@ -87,13 +86,11 @@ class Generation:
         self, request: Request, seed: Floats | None, response: Any, spares: Sequence[Any] = ()
     ) -> tuple[Plan, Trajectory]:
         plan, robot = request.plan(), self._robot
-        if robot.problem:
-            raise RefusedError(Code.NOT_CONFIGURED, f"the limits are unknown: {robot.problem}")
-        path = plan.path
+        path, limits = plan.path, robot.limits()
         if seed is not None:
             chain = robot.chain()
-            path = chain.joint_path(robot.tool_path(path), seed, robot.limits.only(chain.joints))
-        timed = request.timed(path, robot.limits)
+            path = chain.joint_path(robot.tool_path(path), seed, limits.only(chain.joints))
+        timed = request.timed(path, limits)
         response.warnings += [*plan.warnings, *timed.warnings]
         self._fill(response, plan, timed, joint_trajectory_message(timed, spares))
         return plan, timed
@@ -113,7 +110,7 @@ class Generation:
         response.phases = doubles(trajectory.phases)
 
 
-def summary(timed: Trajectory) -> str:
+def _summary(timed: Trajectory) -> str:
     """What a reply says of a trajectory."""
     grown = ", longer than was asked for or taught, to keep within the limits" * bool(timed.slowed)
     return f"the motion takes {timed.duration:.3g} s{grown}"

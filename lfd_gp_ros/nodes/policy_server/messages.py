@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from builtin_interfaces.msg import Duration, Time
+from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Quaternion, Transform, Twist, Vector3
 from std_msgs.msg import Header
 from trajectory_msgs.msg import (
@@ -23,12 +23,6 @@ from lfd_gp_ros.motion.trajectory import Trajectory
 def doubles(numbers: Floats) -> array:
     """The numbers, row by row, as a `float64[]` field holds them."""
     return array("d", np.ascontiguousarray(numbers, dtype=np.float64).tobytes())
-
-
-def time_message(seconds: float) -> Time:
-    """`seconds`, to the nearest nanosecond."""
-    sec, nanosec = divmod(round(seconds * 1e9), 10**9)
-    return Time(sec=sec, nanosec=nanosec)
 
 
 def joint_trajectory_message(

@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import LfdError
 from lfd_gp_ros.motion.names import POSE_NAMES, POSITION_NAMES, is_pose
+from lfd_gp_ros.motion.trajectory import BAND_95
 from lfd_gp_ros.nodes.conversion import pose_message
 from lfd_gp_ros.nodes.policy_server.robot import Robot
 from lfd_gp_ros.nodes.policy_server.settings import KinematicsSettings
@@ -20,7 +21,6 @@ from lfd_gp_ros.skill import Plan
 _DELAY = 0.1  # s: replies go first, and of a burst of plans only some are drawn
 _PATH_PHASES = np.linspace(0, 1, 101)
 _SPREAD_PHASES = np.linspace(0, 1, 26)
-_BAND = 2 * 1.96  # standard deviations across the 95% band
 _THINNEST, _VIA_POINT_SIZE = 0.001, 0.015  # m
 _SPREAD_COLOUR = ColorRGBA(r=0.3, g=0.6, b=1.0, a=0.25)
 _VIA_POINT_COLOUR = ColorRGBA(r=1.0, g=0.45, b=0.05, a=1.0)
@@ -61,7 +61,7 @@ class Preview:
         header = Header(frame_id=own or self._robot.frame or self._kinematics.base_link)
         stamped = [PoseStamped(header=header, pose=pose_message(pose)) for pose in poses]
         self._path.publish(PathMessage(header=header, poses=stamped))
-        sizes = np.maximum(_BAND * spreads, _THINNEST)
+        sizes = np.maximum(2 * BAND_95 * spreads, _THINNEST)
         markers = [Marker(header=header, action=Marker.DELETEALL)]
         markers += _spheres(header, "spread", centres, sizes, _SPREAD_COLOUR)
         sizes = np.full((len(vias), 3), _VIA_POINT_SIZE)

@@ -30,7 +30,6 @@ class Robot:
     """Parameters override `limits.file`, which overrides the URDF.
 
     Attributes:
-        limits: all that are known, scaled.
         problem: why the robot's description cannot be used; empty if it can, or there is none.
     """
 
@@ -39,7 +38,7 @@ class Robot:
         self._from_parameters = _parameter_limits(settings.limits, settings.general.joints)
         self._urdf = self.problem = ""
         self._chains = threading.local()
-        self.limits = self._layered(Limits())
+        self._limits = self._layered(Limits())
         if file := settings.kinematics.urdf:
             self._describe(read_text(FilePath(file).expanduser()), file)
         else:
@@ -100,11 +99,15 @@ class Robot:
             )
         return replace(path, frame=self.frame or path.frame)
 
-    def execution_limits(self, names: Sequence[str], units: Floats) -> tuple[Limits, list[str]]:
-        """The limits of `names`, with defaults in (D,) `units` filled in; and warnings."""
+    def limits(self) -> Limits:
+        """All that are known, scaled. Refuses while the description cannot be used."""
         if self.problem:
             raise RefusedError(Code.NOT_CONFIGURED, f"the limits are unknown: {self.problem}")
-        known, chosen = self.limits.only(names), self._settings.limits
+        return self._limits
+
+    def execution_limits(self, names: Sequence[str], units: Floats) -> tuple[Limits, list[str]]:
+        """The limits of `names`, with defaults in (D,) `units` filled in; and warnings."""
+        known, chosen = self.limits().only(names), self._settings.limits
         velocity, acceleration, jerk = {}, {}, {}
         for name, unit in zip(names, units.tolist(), strict=True):
             velocity[name] = chosen.default_velocity * unit
@@ -128,7 +131,7 @@ class Robot:
             self._node.get_logger().error(f"nothing will be executed: {error}")
 
     def _describe(self, urdf: str, source: str) -> None:
-        self.limits = self._layered(limits_from_urdf(urdf, source))
+        self._limits = self._layered(limits_from_urdf(urdf, source))
         self._urdf, self.problem = urdf, ""
 
     def _layered(self, described: Limits) -> Limits:

@@ -3,7 +3,7 @@
 from trajectory_msgs.msg import JointTrajectory
 
 from lfd_gp_ros.formats.messages import nanoseconds
-from lfd_gp_ros.nodes.policy_server.messages import time_message
+from lfd_gp_ros.nodes.conversion import time_message
 from lfd_gp_ros.nodes.policy_server.outputs.output import Cue
 
 _SHORTEST_APPROACH = 100_000_000  # ns from the controller's own state to the first point

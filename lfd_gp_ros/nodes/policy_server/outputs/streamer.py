@@ -24,9 +24,10 @@ from std_msgs.msg import Float64MultiArray, Header
 
 from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.motion.sampling import sample
-from lfd_gp_ros.nodes.conversion import pose_message
+from lfd_gp_ros.motion.trajectory import POINT_ARRAYS
+from lfd_gp_ros.nodes.conversion import pose_message, time_message
 from lfd_gp_ros.nodes.policy_server.measurements import seconds_now
-from lfd_gp_ros.nodes.policy_server.messages import doubles, time_message
+from lfd_gp_ros.nodes.policy_server.messages import doubles
 from lfd_gp_ros.nodes.steady import steady_timer
 
 # From the server: a start time followed by an encoded trajectory, or else RELEASE.
@@ -35,7 +36,6 @@ RELEASE = b""
 # To the server: how many subscribers the topic has.
 LISTENERS = struct.Struct("I")
 
-_ARRAYS = ("times", "phases", "positions", "velocities", "accelerations", "std")
 _REPORT_PERIOD = 0.2  # s
 
 
@@ -58,14 +58,14 @@ class Setup:
 def encode(trajectory: Trajectory) -> bytes:
     """The trajectory as it crosses the socket."""
     buffer = io.BytesIO()
-    arrays = {name: getattr(trajectory, name) for name in _ARRAYS}
+    arrays = {name: getattr(trajectory, name) for name in POINT_ARRAYS}
     np.savez(buffer, names=trajectory.names, frame=trajectory.frame, **arrays)
     return buffer.getvalue()
 
 
 def _decode(data: bytes) -> Trajectory:
     with np.load(io.BytesIO(data), allow_pickle=False) as saved:
-        arrays = {name: saved[name] for name in _ARRAYS}
+        arrays = {name: saved[name] for name in POINT_ARRAYS}
         return Trajectory(tuple(saved["names"].tolist()), frame=str(saved["frame"]), **arrays)
 
 
