@@ -27,7 +27,11 @@ def to_state(
         "kinds": list(observations.kinds),
         "groups": {str(key): list(map(int, own)) for key, own in observations.groups.items()},
         "hyperparameters": [dict(values) for values in learnt.hyperparameters],
-        "search": asdict(search),
+        "search": {
+            "demonstrations": search.demonstrations,
+            "conditions": search.conditions,
+            "misfits": list(search.misfits),
+        },
     }
     arrays = {name: np.asarray(getattr(observations, name), np.float64) for name in _OBSERVED}
     arrays["noise_anchors"] = learnt.anchors

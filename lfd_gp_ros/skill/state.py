@@ -37,8 +37,11 @@ def to_state(policy: Policy) -> tuple[dict[str, Any], dict[str, Floats]]:
         "model": model,
     }
     arrays = {_MODEL + name: array for name, array in model_arrays.items()}
-    arrays |= {f"pace_{name}": array for name, array in vars(policy.pace).items()}
-    arrays |= {f"variability_{name}": array for name, array in vars(policy.variability).items()}
+    # The keys are the file format's, so they are spelt out, and follow no attribute's name.
+    arrays["pace_taught"], arrays["pace_trend"] = policy.pace.taught, policy.pace.trend
+    arrays["variability_correlations"] = policy.variability.correlations
+    arrays["variability_jitter"] = policy.variability.jitter
+    arrays["variability_profiles"] = policy.variability.profiles
     return document, arrays
 
 
@@ -57,11 +60,11 @@ def from_state(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Pol
 
 
 def _policy(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy:
-    def part(prefix: str) -> dict[str, Floats]:
-        own = (name for name in arrays if name.startswith(prefix))
-        return {name.removeprefix(prefix): finite_array(name, arrays[name]) for name in own}
+    def stored(key: str) -> Floats:
+        return finite_array(key, arrays[key])
 
-    model = Model.from_state(document["model"], part(_MODEL))
+    of_model = {key.removeprefix(_MODEL): stored(key) for key in arrays if key.startswith(_MODEL)}
+    model = Model.from_state(document["model"], of_model)
     frame = document["frame"]
     return Policy(
         _variables(document["variables"], model.observations),
@@ -69,8 +72,12 @@ def _policy(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy
         "" if frame == "" else check_name("the frame", frame),
         FitOptions.of(document["options"]),
         model,
-        Pace(**part("pace_")),
-        Variability(**part("variability_")),
+        Pace(stored("pace_taught"), stored("pace_trend")),
+        Variability(
+            stored("variability_correlations"),
+            stored("variability_jitter"),
+            stored("variability_profiles"),
+        ),
     )
 
 

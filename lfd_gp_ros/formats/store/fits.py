@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +44,25 @@ def read_index(path: Path) -> Index:
         return Index(str(document["skill"]), current, previous, str(document["settled"]))
 
     return read_json(path, interpret)
+
+
+def _document(index: Index) -> dict[str, Any]:
+    def entry(fit: Fit | None) -> dict[str, Any] | None:
+        if fit is None:
+            return None
+        return {
+            "revision": fit.revision,
+            "demonstrations": fit.demonstrations,
+            "seconds": fit.seconds,
+            "warnings": list(fit.warnings),
+        }
+
+    return {
+        "skill": index.skill,
+        "current": entry(index.current),
+        "previous": entry(index.previous),
+        "settled": index.settled,
+    }
 
 
 def fit_path(folder: Path, fit: Fit) -> Path:
@@ -101,7 +120,7 @@ class Fits:
     def _write(self, current: Fit | None, previous: Fit | None, settled: str) -> None:
         before, after = self.index, Index(self.index.skill, current, previous, settled)
         with changing(self._folder):
-            write_json(self._folder / INDEX, asdict(after))
+            write_json(self._folder / INDEX, _document(after))
         self.index = after
         for path in self._paths(before) - self._paths(after):
             with suppress(OSError):
