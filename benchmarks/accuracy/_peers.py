@@ -9,7 +9,7 @@ from movement_primitives.promp import ProMP
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Demonstration
-from lfd_gp_ros.skill.path_error import evenly_spaced
+from lfd_gp_ros.skill.evaluation.metrics import evenly_spaced
 
 ALIGNMENTS = ("linear", "path length")
 VIA_VARIANCES = (1e-3, 1e-6)  # small and tiny, in standardised units

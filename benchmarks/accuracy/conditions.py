@@ -11,7 +11,7 @@ from benchmarks.report import Row
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.skill import Skill
-from lfd_gp_ros.skill.path_error import path_error
+from lfd_gp_ros.skill.evaluation.metrics import path_error
 
 _SEEDS = 20
 _QUERIES = 10

@@ -11,7 +11,7 @@ from benchmarks.report import Row
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.skill import Skill, ViaPoint
-from lfd_gp_ros.skill.path_error import path_error
+from lfd_gp_ros.skill.evaluation.metrics import path_error
 
 _GMR_COMPONENTS = (6, 12, 20)
 _LOOSE_VARIANCES = (1e-2, 1e-1)  # a ProMP errs less with these, but misses its via-points

@@ -8,7 +8,7 @@ from benchmarks.accuracy._recordings import recordings, relabelled
 from benchmarks.report import Row
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.skill import Skill
-from lfd_gp_ros.skill.path_error import evenly_spaced
+from lfd_gp_ros.skill.evaluation.metrics import evenly_spaced
 
 SIZES = (2, 3, 4, 5, 6)
 PAPER = {

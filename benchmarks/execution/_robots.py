@@ -9,10 +9,10 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 from benchmarks.execution._judge import Played
-from lfd_gp_ros.formats.urdf import limits_from_urdf
+from lfd_gp_ros.formats.robot.urdf import limits_from_urdf
 from lfd_gp_ros.motion import Limits, Trajectory
 from lfd_gp_ros.motion.kinematics import Chain, on_plane
-from lfd_gp_ros.motion.names import POSE_NAMES
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.timing import time_path
 

@@ -13,7 +13,7 @@ from lfd_gp_ros.errors import LimitError, ViaPointError
 from lfd_gp_ros.motion import Limits, Trajectory
 from lfd_gp_ros.motion.checking import check_trajectory
 from lfd_gp_ros.motion.transitions import spliced, stopped, with_lead_in
-from lfd_gp_ros.nodes.policy_server.messages import joint_trajectory_message
+from lfd_gp_ros.nodes.policy_server.api.messages import joint_trajectory_message
 from lfd_gp_ros.nodes.sim_arm.acceptance import rejection
 from lfd_gp_ros.skill import ViaPoint
 

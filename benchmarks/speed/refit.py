@@ -9,7 +9,7 @@ from benchmarks.speed.synthetic_writing import writing
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.nodes.demo.letters import demonstrations
 from lfd_gp_ros.skill import Skill
-from lfd_gp_ros.skill.path_error import path_error
+from lfd_gp_ros.skill.evaluation.metrics import path_error
 
 
 def held_out_error(skill: Skill, held_out: list[Demonstration]) -> float:

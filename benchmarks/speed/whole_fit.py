@@ -13,7 +13,7 @@ from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.motion.demonstration import Task
 from lfd_gp_ros.nodes.demo.letters import STROKES
 from lfd_gp_ros.skill import Skill
-from lfd_gp_ros.skill.path_error import path_error
+from lfd_gp_ros.skill.evaluation.metrics import path_error
 
 Predict = Callable[[Task], Floats]
 

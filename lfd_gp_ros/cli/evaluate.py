@@ -19,13 +19,13 @@ from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.cli.table import print_table, task_text
 from lfd_gp_ros.errors import InputError, TooLargeError
 from lfd_gp_ros.formats import load_skill
-from lfd_gp_ros.formats.skill_file import is_skill_file
 from lfd_gp_ros.formats.store import is_store, stored_fit, stored_skills
+from lfd_gp_ros.formats.store.skill_file import is_skill_file
 from lfd_gp_ros.gp import CHOICES
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.skill import FitOptions, Skill, evaluate, find_suspects
-from lfd_gp_ros.skill.evaluation import HOLD_OUTS, Evaluation, Scores
-from lfd_gp_ros.skill.suspects import Suspect
+from lfd_gp_ros.skill.evaluation.cross_validation import HOLD_OUTS, Evaluation, Scores
+from lfd_gp_ros.skill.evaluation.outliers import Suspect
 
 EXAMPLES = [
     "lfd-gp evaluate writing.skill",

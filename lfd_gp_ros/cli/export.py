@@ -8,9 +8,9 @@ from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_examples
 from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.cli.summary import counted
 from lfd_gp_ros.errors import InputError
-from lfd_gp_ros.formats.bags.writer import STORAGES
-from lfd_gp_ros.formats.recordings import write_examples
-from lfd_gp_ros.formats.tables.writer import unstated_kinds
+from lfd_gp_ros.formats.recordings.bags.writer import STORAGES
+from lfd_gp_ros.formats.recordings.files import write_examples
+from lfd_gp_ros.formats.recordings.tables.writer import unstated_kinds
 
 EXAMPLES = [
     "lfd-gp export writing.skill -o letters.csv",

@@ -11,7 +11,7 @@ from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.cli.summary import skill_lines
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.formats import save_skill
-from lfd_gp_ros.formats.skill_file import is_skill_file
+from lfd_gp_ros.formats.store.skill_file import is_skill_file
 from lfd_gp_ros.skill import Skill
 
 EXAMPLES = [

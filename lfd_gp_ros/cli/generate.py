@@ -8,7 +8,7 @@ from pathlib import Path
 from lfd_gp_ros.cli.request import add_request_arguments, request
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.formats import load_skill
-from lfd_gp_ros.formats.skill_file import is_skill_file
+from lfd_gp_ros.formats.store.skill_file import is_skill_file
 from lfd_gp_ros.formats.trajectory_csv import write_trajectory
 
 EXAMPLES = [

@@ -12,8 +12,8 @@ from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_examples
 from lfd_gp_ros.cli.summary import counted, demonstration_lines, skill_lines
 from lfd_gp_ros.errors import FormatError, listed, quoted
 from lfd_gp_ros.formats import load_skill
-from lfd_gp_ros.formats.bags.reader import bag_topics, is_bag
-from lfd_gp_ros.formats.skill_file import is_skill_file
+from lfd_gp_ros.formats.recordings.bags.reader import bag_topics, is_bag
+from lfd_gp_ros.formats.store.skill_file import is_skill_file
 from lfd_gp_ros.motion import Demonstration
 
 EXAMPLES = [

@@ -10,11 +10,11 @@ from lfd_gp_ros.cli.lists import comma_separated
 from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.formats import read_demonstrations
-from lfd_gp_ros.formats.example import Example
-from lfd_gp_ros.formats.read_options import TIME_UNITS, ReadOptions
-from lfd_gp_ros.formats.recordings import read_examples
+from lfd_gp_ros.formats.recordings.example import Example
+from lfd_gp_ros.formats.recordings.files import read_examples
+from lfd_gp_ros.formats.recordings.options import TIME_UNITS, ReadOptions
 from lfd_gp_ros.motion import Demonstration
-from lfd_gp_ros.skill.task import Kind, parse_kind
+from lfd_gp_ros.skill.task.variables import Kind, parse_kind
 
 TASK_FORM = "NAME[:KIND][=VALUE]"
 

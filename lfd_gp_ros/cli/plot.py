@@ -8,7 +8,7 @@ from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.cli.request import add_request_arguments, request
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.formats import load_skill
-from lfd_gp_ros.formats.skill_file import embedded_demonstrations
+from lfd_gp_ros.formats.store.skill_file import embedded_demonstrations
 from lfd_gp_ros.plots import VIEWS, plot_skill
 
 EXAMPLES = [

@@ -13,7 +13,7 @@ from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_examples
 from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.cli.summary import counted
 from lfd_gp_ros.errors import FitError, InputError, quoted
-from lfd_gp_ros.formats.example import Example
+from lfd_gp_ros.formats.recordings.example import Example
 
 EXAMPLES = [
     "lfd-gp replay writing_bag",

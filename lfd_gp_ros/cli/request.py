@@ -8,7 +8,7 @@ from typing import Any
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.formats import read_limits
 from lfd_gp_ros.skill import ViaPoint
-from lfd_gp_ros.skill.via_points import VIA_RULES
+from lfd_gp_ros.skill.modulation.via_points import VIA_RULES
 
 _VIA_FORM = "PHASE:NAME=VALUE,...[:TOLERANCE]"
 _VELOCITY_PREFIX = "d/"

@@ -9,7 +9,7 @@ from lfd_gp_ros.cli.table import print_table, task_text
 from lfd_gp_ros.errors import InputError, UnknownVariableError, quoted, unknown_name
 from lfd_gp_ros.formats import load_skill
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable, suggest
-from lfd_gp_ros.skill.task import parse_task_value
+from lfd_gp_ros.skill.task.variables import parse_task_value
 
 EXAMPLES = [
     "lfd-gp suggest writing.skill",

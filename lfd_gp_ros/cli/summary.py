@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from lfd_gp_ros.errors import listed
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable
-from lfd_gp_ros.skill.variables import infer_variables
+from lfd_gp_ros.skill.task.encoding import infer_variables
 
 
 def counted(count: int, noun: str) -> str:

@@ -18,8 +18,8 @@ from lfd_gp_ros.cli.inputs import parse_tasks
 from lfd_gp_ros.cli.keyboard import END, ENTER, LEFT, PAGE_DOWN, PAGE_UP, RIGHT, keyboard
 from lfd_gp_ros.cli.summary import counted
 from lfd_gp_ros.errors import InputError, quoted
-from lfd_gp_ros.motion.names import check_name
-from lfd_gp_ros.skill.task import Kind, parse_task_value
+from lfd_gp_ros.motion.outputs.names import check_name
+from lfd_gp_ros.skill.task.variables import Kind, parse_task_value
 
 if TYPE_CHECKING:
     from lfd_gp_ros.nodes.recorder.remote import Remote

@@ -5,7 +5,7 @@ from typing import TextIO
 
 import numpy as np
 
-from lfd_gp_ros.formats.tables.cells import as_text
+from lfd_gp_ros.formats.recordings.tables.cells import as_text
 from lfd_gp_ros.motion.trajectory import Trajectory
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.gp.axes import task_axes, time_axis, varies
-from lfd_gp_ros.gp.generalising import generalised
 from lfd_gp_ros.gp.likelihood import Design, Likelihood, Output
 from lfd_gp_ros.gp.noise import Noise, NoiseEstimator
 from lfd_gp_ros.gp.observations import Observations
@@ -14,6 +13,7 @@ from lfd_gp_ros.gp.options import ModelOptions
 from lfd_gp_ros.gp.search import search, search_for_detail
 from lfd_gp_ros.gp.solvers.choice import SOLVERS, choose_solver, grid_obstacle
 from lfd_gp_ros.gp.threads import single_threaded
+from lfd_gp_ros.gp.trend_selection import generalised
 
 # A dozen hyperparameters need no more data than this. The posterior uses all of it.
 _MOST_SEARCHED_CONDITIONS = 128

@@ -48,7 +48,7 @@ class Design:
         return self.options.trend != "none" and any(a.kind != "categorical" for a in self.axes)
 
     @cached_property
-    def stray_of_means(self) -> Floats:
+    def random_effect_of_means(self) -> Floats:
         """(C, C): what strays of unit variance add to the covariance of the conditions' means."""
         return np.diag(1 / self.counts)
 
@@ -86,7 +86,7 @@ class Likelihood:
     Attributes:
         covariance: the prior.
         time_noise: (T,), the noise variance where the condition's factor is 1.
-        stray: the variance of the smooth part of one demonstration's departure from the mean.
+        random_effect: the variance of the smooth part of a demonstration's departure from the mean.
         priors: of every hyperparameter in use.
     """
 
@@ -104,11 +104,11 @@ class Likelihood:
         self._over_conditions = self.covariance.over_conditions(
             design.conditions, design.conditions
         )
-        self.stray = 0.0
-        if prior := _stray_prior(design, output):
-            stray = hyper.take("stray", prior).exp()
-            self._over_conditions[0] += stray * design.stray_of_means
-            self.stray = stray.value
+        self.random_effect = 0.0
+        if prior := _random_effect_prior(design, output):
+            random_effect = hyper.take("stray", prior).exp()
+            self._over_conditions[0] += random_effect * design.random_effect_of_means
+            self.random_effect = random_effect.value
         time_noise = hyper.take("noise", _NOISE_LEVEL).exp() * output.time_noise + NOISE_FLOOR
         self.time_noise: Floats = time_noise.value
         self._noise = time_noise * output.condition_noise
@@ -183,7 +183,7 @@ class Likelihood:
             pulls[row[name]] += left @ partial
 
 
-def _stray_prior(design: Design, output: Output) -> Prior | None:
+def _random_effect_prior(design: Design, output: Output) -> Prior | None:
     """People stray smoothly, which white noise cannot explain and a trend must not chase.
 
     It is told from the effect of a variable only by that effect's smoothness, so it goes with the

@@ -133,7 +133,7 @@ class Model:
         for index, process in self._processes.items():
             problem = process.solver.problem
             residuals, expected = process.solver.leave_one_out()
-            noise = problem.noise_of_means + process.stray / problem.counts[:, None]
+            noise = problem.noise_of_means + process.random_effect / problem.counts[:, None]
             means[:, :, index] = problem.means - residuals
             variances[:, :, index] = np.maximum(expected - noise, 0.0)
         return self._unscaled(means), variances * self._training.scales**2
@@ -202,19 +202,19 @@ class Model:
     def _noises(self) -> tuple[Noise, Floats]:
         """The white noise of all the outputs, along a first axis, and their (D,) strays."""
         phases, outputs = self.observations.means.shape[1:]
-        over_time, strays = np.zeros((outputs, 1, phases)), np.zeros(outputs)
+        over_time, random_effects = np.zeros((outputs, 1, phases)), np.zeros(outputs)
         for index, process in self._processes.items():
             over_time[index] = process.time_noise
             if not self.is_replicated:  # the scatter of replicates includes it
-                strays[index] = process.stray
+                random_effects[index] = process.random_effect
         weights = np.broadcast_arrays(*(own.weights for own in self._learnt.noises))
-        return Noise(over_time, np.array(weights)), strays
+        return Noise(over_time, np.array(weights)), random_effects
 
     def _noise(self, queries: Floats) -> Floats:
         """(Q, T, D), standardised."""
-        white, strays = self._noises
+        white, random_effects = self._noises
         noise = white.over_time * white.factor(self._noise_kernel(queries))
-        return noise.transpose(1, 2, 0) + strays
+        return noise.transpose(1, 2, 0) + random_effects
 
     def _unscaled(self, values: Floats) -> Floats:
         return values * self._training.scales + self._training.offsets

@@ -39,21 +39,21 @@ class Optimum(NamedTuple):
 
 def search(design: Design, output: Output, start: Mapping[str, float]) -> dict[str, float]:
     """Climb the marginal likelihood of one output."""
-    return climb(partial(Likelihood, design, output, differentiate=True), start).values
+    return maximise(partial(Likelihood, design, output, differentiate=True), start).values
 
 
 def search_for_detail(design: Design, output: Output) -> dict[str, float]:
     """`search` from scratch. Where that finds much noise, see if it is quick motion instead."""
     at = partial(Likelihood, design, output, differentiate=True)
-    best = climb(at, {})
+    best = maximise(at, {})
     if best.values.get("noise", 0.0) > _MUCH_NOISE:
-        quick = climb(at, {"time.length": math.log(_QUICK / len(design.phases))})
+        quick = maximise(at, {"time.length": math.log(_QUICK / len(design.phases))})
         if quick.log_posterior > best.log_posterior + 1:
             return quick.values
     return best.values
 
 
-def climb(at: Callable[[Mapping[str, float]], Objective], start: Mapping[str, float]) -> Optimum:
+def maximise(at: Callable[[Mapping[str, float]], Objective], start: Mapping[str, float]) -> Optimum:
     """Climb from `start`. A hyperparameter that it leaves out starts at its prior's mean."""
     likelihood = at(start)
     names = list(likelihood.priors)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.capacity import MAX_SAMPLES, MAX_TASK_VARIABLES, check_size
 from lfd_gp_ros.errors import InputError, quoted
-from lfd_gp_ros.motion.names import check_name, check_output_names, quaternion_columns
+from lfd_gp_ros.motion.outputs.names import check_name, check_output_names, quaternion_columns
 
 TaskValue = str | int | float
 Task = Mapping[str, TaskValue]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lfd_gp_ros.arrays import Floats, Integers
-from lfd_gp_ros.motion.names import quaternion_columns
+from lfd_gp_ros.motion.outputs.names import quaternion_columns
 from lfd_gp_ros.motion.trajectory import Trajectory
 
 # From a segment's `ends` to the coefficients of its quintic in u, which runs from 0 to 1.

@@ -9,10 +9,10 @@ from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectoryPoint
 
 from lfd_gp_ros import msg
-from lfd_gp_ros.formats.messages import KIND_CODES
+from lfd_gp_ros.formats.recordings.messages import KIND_CODES
 from lfd_gp_ros.motion.demonstration import Demonstration, Task
-from lfd_gp_ros.motion.names import POSE_NAMES
-from lfd_gp_ros.skill.task import kind_of
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES
+from lfd_gp_ros.skill.task.variables import kind_of
 
 
 def duration_message(seconds: float) -> Duration:

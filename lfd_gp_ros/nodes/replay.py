@@ -5,7 +5,7 @@ from time import monotonic, time_ns
 
 from lfd_gp_ros import msg
 from lfd_gp_ros.errors import quoted
-from lfd_gp_ros.formats.messages import nanoseconds
+from lfd_gp_ros.formats.recordings.messages import nanoseconds
 from lfd_gp_ros.formats.store.layout import DEFAULT_SKILL
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.nodes.client import Client, Found, NoAnswerError

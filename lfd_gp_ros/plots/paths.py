@@ -6,7 +6,7 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Trajectory
-from lfd_gp_ros.motion.names import POSITION_NAMES
+from lfd_gp_ros.motion.outputs.names import POSITION_NAMES
 from lfd_gp_ros.plots import style
 from lfd_gp_ros.plots.subject import Subject
 from lfd_gp_ros.plots.sweep import swept

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from lfd_gp_ros.errors import InputError, UnknownOutputError, UnknownVariableError, unknown_name
 from lfd_gp_ros.motion import Demonstration, Limits
 from lfd_gp_ros.motion.demonstration import Task
-from lfd_gp_ros.motion.names import POSITION_NAMES
+from lfd_gp_ros.motion.outputs.names import POSITION_NAMES
 from lfd_gp_ros.plots import curves, paths, similarity, style
 from lfd_gp_ros.plots.subject import Subject
 from lfd_gp_ros.skill import Skill, TaskVariable, ViaPoint

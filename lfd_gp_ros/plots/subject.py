@@ -11,8 +11,8 @@ from scipy.interpolate import CubicSpline
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Demonstration, Limits, Trajectory
 from lfd_gp_ros.motion.demonstration import Task
-from lfd_gp_ros.motion.names import quaternion_columns
-from lfd_gp_ros.motion.rotations import continuous_quaternions
+from lfd_gp_ros.motion.outputs.names import quaternion_columns
+from lfd_gp_ros.motion.outputs.rotations import continuous_quaternions
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable, ViaPoint
 
 _MOST_DEMONSTRATIONS = 40

@@ -9,8 +9,8 @@ from lfd_gp_ros.capacity import MAX_PHASES
 from lfd_gp_ros.errors import InputError, UnknownCategoryError, quoted, unknown_name
 from lfd_gp_ros.gp import CHOICES, ModelOptions
 from lfd_gp_ros.motion.alignment import METHODS
-from lfd_gp_ros.skill.task import TaskVariable
-from lfd_gp_ros.skill.variables import categorical_column
+from lfd_gp_ros.skill.task.encoding import categorical_column
+from lfd_gp_ros.skill.task.variables import TaskVariable
 
 FEWEST_PHASES = 6  # a quintic needs as many
 

@@ -10,19 +10,19 @@ from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import InputError, unknown_name
-from lfd_gp_ros.motion.coordinates import Coordinates
 from lfd_gp_ros.motion.demonstration import TaskValue
 from lfd_gp_ros.motion.limits import Limits
+from lfd_gp_ros.motion.outputs.coordinates import Coordinates
 from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.timing import time_path
 from lfd_gp_ros.motion.trajectory import Trajectory
-from lfd_gp_ros.skill.bending import Bend, Product
-from lfd_gp_ros.skill.draws import random_deviation
-from lfd_gp_ros.skill.expectation import Expectation
-from lfd_gp_ros.skill.plain_bend import DRAGS_AN_END
-from lfd_gp_ros.skill.splines import clamped, interpolated, sites_of
-from lfd_gp_ros.skill.targets import Targets, placed
-from lfd_gp_ros.skill.via_points import VIA_RULES, ViaPoint
+from lfd_gp_ros.skill.learning.distribution import MotionDistribution
+from lfd_gp_ros.skill.learning.splines import clamped, interpolated, sites_of
+from lfd_gp_ros.skill.modulation.deformation import Bend, Product
+from lfd_gp_ros.skill.modulation.draws import random_deviation
+from lfd_gp_ros.skill.modulation.hermite_bend import DRAGS_AN_END
+from lfd_gp_ros.skill.modulation.targets import Targets, placed
+from lfd_gp_ros.skill.modulation.via_points import VIA_RULES, ViaPoint
 
 _FAR_MISS = 3.0  # tolerances, or standard deviations
 _UNNOTICED = 1e-3  # of a coordinate's range
@@ -41,7 +41,7 @@ class Plan:
 
     def __init__(
         self,
-        expectation: Expectation,
+        distribution: MotionDistribution,
         coordinates: Coordinates,
         via_points: Iterable[ViaPoint],
         *,
@@ -55,16 +55,16 @@ class Plan:
         if via_rule not in VIA_RULES:
             raise InputError(unknown_name("via_rule", str(via_rule), VIA_RULES))
         self.task, self.novelty, self.warnings = task, novelty, tuple(warnings)
-        self.via_points = placed(via_points, expectation, coordinates)
-        self._expectation, self._coordinates = expectation, coordinates
+        self.via_points = placed(via_points, distribution, coordinates)
+        self._distribution, self._coordinates = distribution, coordinates
         self._bend: Bend | Product | None = None
         self._targets: Targets | None = None
         self._deviation: Callable[[Floats], Floats] | None = None
         marks: tuple[float, ...] = ()
         if self.via_points:
-            targets = Targets.of(self.via_points, expectation, coordinates, duration)
+            targets = Targets.of(self.via_points, distribution, coordinates, duration)
             self._targets = targets
-            self._bend = (Bend if via_rule == "bend" else Product)(expectation, targets)
+            self._bend = (Bend if via_rule == "bend" else Product)(distribution, targets)
             if self._bend.reached is not targets:
                 self.warnings += _far_misses(targets, self._bend.reached)
             marks = tuple(targets.phases.tolist())
@@ -80,7 +80,7 @@ class Plan:
     def std(self, phases: ArrayLike) -> Floats:
         """(N, D): the spread expected of a new demonstration, at (N,) phases."""
         at = np.minimum(np.maximum(finite_array("phases", phases).ravel(), 0.0), 1.0)
-        std = (self._bend or self._expectation).std(at)
+        std = (self._bend or self._distribution).std(at)
         if self._coordinates.reference is None:
             return std
         return self._coordinates.decode_std(self._positions(at), std)
@@ -103,18 +103,18 @@ class Plan:
     def draw(self, rng: np.random.Generator) -> "Plan":
         """A plan that strays from this one as a new demonstration might, and keeps via-points."""
         drawn = copy(self)
-        drawn._deviation = random_deviation(self._expectation, self._targets, rng)
+        drawn._deviation = random_deviation(self._distribution, self._targets, rng)
         drawn.path = replace(self.path, spline=drawn._spline(self.path.marks))
         return drawn
 
     def _dragged_ends(self, pins: Mapping[str, tuple[float, ...]]) -> Iterator[str]:
-        expectation, coordinates = self._expectation, self._coordinates
+        distribution, coordinates = self._distribution, self._coordinates
         for end, name in ((0, "start"), (1, "goal")):
             if not any(0 < abs(mark - end) < 0.99 * DRAGS_AN_END for mark in self.path.marks):
                 continue
-            unbent = expectation.survey[-end]
-            usual = _FAR_MISS * np.sqrt(expectation.variance[-end])
-            usual += _UNNOTICED * np.ptp(expectation.survey, axis=0)
+            unbent = distribution.survey[-end]
+            usual = _FAR_MISS * np.sqrt(distribution.variance[-end])
+            usual += _UNNOTICED * np.ptp(distribution.survey, axis=0)
             moved = np.abs(self.path.spline.c[-end] - coordinates.decode(unbent))
             outputs = zip(
                 coordinates.names, moved > coordinates.decode_std(unbent, usual), strict=True
@@ -123,7 +123,7 @@ class Plan:
                 yield f"a via-point close to the {name} moves it too; one at phase {end} holds it"
 
     def _positions(self, phases: Floats) -> Floats:
-        positions = self._expectation.mean(phases)
+        positions = self._distribution.mean(phases)
         if self._bend:
             positions += self._bend.offsets(phases)
         return positions + self._deviation(phases) if self._deviation else positions
@@ -131,7 +131,7 @@ class Plan:
     def _spline(self, marks: tuple[float, ...]) -> BSpline:
         """Through the outputs. A mark is a triple knot, as a bend's jerk may jump there."""
         inner = np.array([mark for mark in marks if 0 < mark < 1])
-        segments = self._expectation.segments
+        segments = self._distribution.segments
         even = np.arange(1, segments) / segments
         even = even[np.abs(even - inner[:, None]).min(axis=0, initial=1.0) > 0.25 / segments]
         knots = clamped(np.sort(np.concatenate([even, inner, inner, inner])))
@@ -150,7 +150,7 @@ class Plan:
             return
         at = reached.phases[rows]
         places = self._positions(at)
-        slopes = self._expectation.slope(at) + reached.slopes[rows]
+        slopes = self._distribution.slope(at) + reached.slopes[rows]
         if self._coordinates.reference is not None:
             ahead, behind = self._coordinates.decode(places + 1e-6 * np.array([slopes, -slopes]))
             slopes = (ahead - behind) / 2e-6

@@ -11,16 +11,21 @@ from lfd_gp_ros.errors import InputError, TooNovelError, quoted
 from lfd_gp_ros.motion.alignment import align_to
 from lfd_gp_ros.motion.demonstration import Demonstration, Task, TaskValue
 from lfd_gp_ros.motion.limits import Limits
-from lfd_gp_ros.motion.names import is_pose
+from lfd_gp_ros.motion.outputs.names import is_pose
 from lfd_gp_ros.motion.trajectory import Trajectory
-from lfd_gp_ros.skill.neighbours import Novelty
+from lfd_gp_ros.skill.learning.dataset import AlignedDataset
+from lfd_gp_ros.skill.learning.policy import Policy
+from lfd_gp_ros.skill.modulation.via_points import ViaPoint
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.plan import Plan
-from lfd_gp_ros.skill.policy import Policy
 from lfd_gp_ros.skill.state import from_state, to_state
-from lfd_gp_ros.skill.teaching import Teaching
-from lfd_gp_ros.skill.variables import categorical_column, coerce_task, decode_task, encode_tasks
-from lfd_gp_ros.skill.via_points import ViaPoint
+from lfd_gp_ros.skill.task.encoding import (
+    categorical_column,
+    coerce_task,
+    decode_task,
+    encode_tasks,
+)
+from lfd_gp_ros.skill.task.novelty import Novelty
 
 _ABSURD_NOVELTY = 1e9  # refused even with no limit set, before the numbers overflow
 
@@ -42,8 +47,8 @@ class Skill:
         model: its Gaussian process, over those coordinates.
     """
 
-    def __init__(self, policy: Policy, teaching: Teaching | None = None) -> None:
-        self._policy, self._teaching = policy, teaching
+    def __init__(self, policy: Policy, aligned: AlignedDataset | None = None) -> None:
+        self._policy, self._aligned = policy, aligned
         self.coordinates, self.model = policy.coordinates, policy.model
         self.names, self.frame = policy.coordinates.names, policy.frame
         self.variables, self.options = policy.variables, policy.options
@@ -51,7 +56,7 @@ class Skill:
         seen = self.model.observations
         self.conditions = tuple(decode_task(self.variables, row) for row in seen.conditions)
         self.counts: tuple[int, ...] = tuple(seen.counts.tolist())
-        self.duration = float(np.average(policy.pace.durations, weights=seen.counts))
+        self.duration = float(np.average(policy.timing.durations, weights=seen.counts))
         self.warnings = tuple(self.options.groups(self.variables)[1])
 
     @classmethod
@@ -71,9 +76,9 @@ class Skill:
         """
         chosen = FitOptions.of(options)
         earlier = warm_start if warm_start and warm_start.options == chosen else None
-        teaching = Teaching.of(demonstrations, chosen, earlier._teaching if earlier else None)
-        model = earlier.model if earlier and teaching.changes else None
-        return cls(Policy.fit(teaching, chosen, model), teaching)
+        aligned = AlignedDataset.of(demonstrations, chosen, earlier._aligned if earlier else None)
+        model = earlier.model if earlier and aligned.changes else None
+        return cls(Policy.fit(aligned, chosen, model), aligned)
 
     def generate(
         self,
@@ -121,12 +126,12 @@ class Skill:
         task = self.task(task)
         condition = encode_tasks(self.variables, [task])[0]
         novelty = self._allowed_novelty(condition, max_novelty)
-        expectation = self._policy.expect(condition)
+        distribution = self._policy.expect(condition)
         return Plan(
-            expectation,
+            distribution,
             self.coordinates,
             via_points,
-            duration=expectation.duration if duration is None else _seconds(duration),
+            duration=distribution.duration if duration is None else _seconds(duration),
             via_rule=via_rule,
             task=task,
             frame=self.frame,

@@ -9,14 +9,14 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import FormatError, InputError, LfdError
 from lfd_gp_ros.gp import Model, Observations
-from lfd_gp_ros.motion.coordinates import Coordinates
-from lfd_gp_ros.motion.names import check_name
+from lfd_gp_ros.motion.outputs.coordinates import Coordinates
+from lfd_gp_ros.motion.outputs.names import check_name
+from lfd_gp_ros.skill.learning.policy import Policy
+from lfd_gp_ros.skill.learning.splines import COARSE_SITES
+from lfd_gp_ros.skill.learning.timing import TimingModel
+from lfd_gp_ros.skill.learning.variability import Variability
 from lfd_gp_ros.skill.options import FEWEST_PHASES, FitOptions
-from lfd_gp_ros.skill.pace import Pace
-from lfd_gp_ros.skill.policy import Policy
-from lfd_gp_ros.skill.splines import COARSE_SITES
-from lfd_gp_ros.skill.task import Kind, TaskVariable
-from lfd_gp_ros.skill.variability import Variability
+from lfd_gp_ros.skill.task.variables import Kind, TaskVariable
 
 _MODEL = "model_"
 _LARGEST = 1e50
@@ -38,7 +38,7 @@ def to_state(policy: Policy) -> tuple[dict[str, Any], dict[str, Floats]]:
     }
     arrays = {_MODEL + name: array for name, array in model_arrays.items()}
     # The keys are the file format's, so they are spelt out, and follow no attribute's name.
-    arrays["pace_taught"], arrays["pace_trend"] = policy.pace.taught, policy.pace.trend
+    arrays["pace_taught"], arrays["pace_trend"] = policy.timing.taught, policy.timing.trend
     arrays["variability_correlations"] = policy.variability.correlations
     arrays["variability_jitter"] = policy.variability.jitter
     arrays["variability_profiles"] = policy.variability.profiles
@@ -72,7 +72,7 @@ def _policy(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy
         "" if frame == "" else check_name("the frame", frame),
         FitOptions.of(document["options"]),
         model,
-        Pace(stored("pace_taught"), stored("pace_trend")),
+        TimingModel(stored("pace_taught"), stored("pace_trend")),
         Variability(
             stored("variability_correlations"),
             stored("variability_jitter"),
@@ -100,10 +100,10 @@ def _variables(entries: list[dict[str, Any]], seen: Observations) -> tuple[TaskV
 def _check_fit_together(policy: Policy) -> None:
     seen, coarse = policy.model.observations, len(COARSE_SITES)
     conditions, phases, size = seen.means.shape
-    kinds = int(policy.kinds.max()) + 1
+    kinds = int(policy.category_labels.max()) + 1
     shapes = {
-        policy.pace.taught.shape == (conditions, 1 + coarse),
-        policy.pace.trend.shape == (len(policy.variables), 1 + coarse),
+        policy.timing.taught.shape == (conditions, 1 + coarse),
+        policy.timing.trend.shape == (len(policy.variables), 1 + coarse),
         policy.variability.correlations.shape == (kinds, size, coarse, coarse),
         policy.variability.jitter.shape == (kinds, coarse),
         policy.variability.profiles.shape == (kinds, coarse, size),
@@ -111,11 +111,11 @@ def _check_fit_together(policy: Policy) -> None:
     }
     if not all(shapes):
         raise InputError("its arrays' shapes do not match")
-    if policy.pace.durations.min() <= 0:
+    if policy.timing.durations.min() <= 0:
         raise InputError("a duration is not above 0")
     if policy.variability.profiles.min() <= 0:
         raise InputError("a variance is not above 0")
-    parts = [*vars(policy.pace).values(), *vars(policy.variability).values()]
+    parts = [*vars(policy.timing).values(), *vars(policy.variability).values()]
     if any(np.abs(part).max(initial=0.0) > _LARGEST for part in parts):
         raise InputError("it holds absurdly large numbers")
     np.linalg.cholesky(policy.variability.correlations)

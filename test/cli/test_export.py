@@ -5,7 +5,7 @@ import pytest
 from lfd_gp_ros.cli.main import main
 from lfd_gp_ros.formats import read_demonstrations, write_demonstrations
 from lfd_gp_ros.formats.store.learner_store import LearnerStore
-from test.formats.recorded import assert_same
+from test.formats.recordings.recorded import assert_same
 from test.strokes import stroke, strokes
 
 

@@ -2,8 +2,8 @@ import pytest
 
 from lfd_gp_ros.cli.main import main
 from lfd_gp_ros.formats import load_skill, write_demonstrations
-from lfd_gp_ros.formats.skill_file import embedded_demonstrations
-from test.formats.recorded import assert_same
+from lfd_gp_ros.formats.store.skill_file import embedded_demonstrations
+from test.formats.recordings.recorded import assert_same
 from test.real_data import real_recording
 from test.strokes import strokes
 

@@ -1,7 +1,7 @@
 from lfd_gp_ros.cli.main import main
 from lfd_gp_ros.formats import save_skill
 from lfd_gp_ros.skill import Skill
-from test.formats.recorded import joint_states, motion, poses, write_bag
+from test.formats.recordings.recorded import joint_states, motion, poses, write_bag
 from test.strokes import strokes
 
 

@@ -2,9 +2,9 @@ import pytest
 
 from lfd_gp_ros.cli.main import main
 from lfd_gp_ros.formats import write_demonstrations
-from lfd_gp_ros.formats.bags.storage import read_storage
+from lfd_gp_ros.formats.recordings.bags.storage import read_storage
 from lfd_gp_ros.formats.store import stored_demonstrations
-from test.formats.recorded import assert_same
+from test.formats.recordings.recorded import assert_same
 from test.strokes import strokes
 
 

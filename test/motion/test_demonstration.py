@@ -3,7 +3,7 @@ import pytest
 
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.motion import Demonstration
-from lfd_gp_ros.motion.names import POSE_NAMES
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 
 
 def test_task_values_become_plain_python():

@@ -10,9 +10,9 @@ from rosgraph_msgs.msg import Clock
 
 from lfd_gp_ros import msg
 from lfd_gp_ros.formats import read_demonstrations
-from lfd_gp_ros.formats.messages import demonstration_from_message
+from lfd_gp_ros.formats.recordings.messages import demonstration_from_message
 from lfd_gp_ros.formats.store import stored_demonstrations
-from lfd_gp_ros.motion.names import POSE_NAMES
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 from lfd_gp_ros.nodes.qos import LOSSLESS
 from lfd_gp_ros.srv import StartRecording
 from test.nodes.robot_topics import (

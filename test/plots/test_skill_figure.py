@@ -5,7 +5,7 @@ import pytest
 
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.motion import Demonstration, Limits
-from lfd_gp_ros.motion.names import POSE_NAMES
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 from lfd_gp_ros.plots import plot_skill
 from lfd_gp_ros.skill import Skill, ViaPoint
 from test.cli.writing import taught

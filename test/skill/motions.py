@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.motion import Demonstration
-from lfd_gp_ros.motion.names import POSE_NAMES
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 
 PROGRESS = np.linspace(0, 1, 200)
 

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from lfd_gp_ros.errors import FormatError, InputError, UnknownSkillError, quoted, unknown_name
-from lfd_gp_ros.formats.skill_file import load_skill
 from lfd_gp_ros.formats.store.demonstration_file import (
     IN_USE,
     demonstration_files,
@@ -15,6 +14,7 @@ from lfd_gp_ros.formats.store.demonstration_file import (
 )
 from lfd_gp_ros.formats.store.fits import INDEX, fit_path, read_index
 from lfd_gp_ros.formats.store.layout import Root, is_store
+from lfd_gp_ros.formats.store.skill_file import load_skill
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.skill import Skill
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lfd_gp_ros.formats import archive
 from lfd_gp_ros.formats.atomic import replacing
+from lfd_gp_ros.formats.store import archive
 from lfd_gp_ros.formats.store.layout import file_name
 from lfd_gp_ros.motion.demonstration import Demonstration
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from lfd_gp_ros.errors import FormatError, InputError, quoted
 from lfd_gp_ros.formats.atomic import replacing
-from lfd_gp_ros.formats.skill_file import SUFFIX, name_in, read_bytes, revision_of
 from lfd_gp_ros.formats.store.layout import Root, changing, file_name, read_json, write_json
+from lfd_gp_ros.formats.store.skill_file import SUFFIX, name_in, read_bytes, revision_of
 
 INDEX = "fits.json"
 

@@ -6,10 +6,10 @@ import os
 from lfd_gp_ros.capacity import MAX_SKILLS, check_size
 from lfd_gp_ros.errors import StoreError, UnknownSkillError, unknown_name
 from lfd_gp_ros.formats.atomic import clear_unfinished
+from lfd_gp_ros.formats.store.demonstration_set import DemonstrationSet, Entry
 from lfd_gp_ros.formats.store.layout import Root, as_text, changing
-from lfd_gp_ros.formats.store.shelf import Entry, Shelf
 from lfd_gp_ros.motion.demonstration import Demonstration
-from lfd_gp_ros.motion.names import check_name
+from lfd_gp_ros.motion.outputs.names import check_name
 
 
 class LearnerStore:
@@ -19,26 +19,26 @@ class LearnerStore:
         self.root = Root(path)
         self.root.create()
         self._lock = _lock(self.root)
-        self.shelves: dict[str, Shelf] = {}
+        self.demonstration_sets: dict[str, DemonstrationSet] = {}
         for folder in self.root.skill_folders():
             clear_unfinished(folder)
-            if shelf := Shelf.load(self.root, folder):
-                self.shelves[shelf.name] = shelf
+            if demonstration_set := DemonstrationSet.load(self.root, folder):
+                self.demonstration_sets[demonstration_set.name] = demonstration_set
 
-    def shelf(self, skill: str) -> Shelf:
+    def demonstration_set(self, skill: str) -> DemonstrationSet:
         """The shelf of a skill that was taught."""
-        if skill not in self.shelves:
-            raise UnknownSkillError(unknown_name("skill", skill, sorted(self.shelves)))
-        return self.shelves[skill]
+        if skill not in self.demonstration_sets:
+            raise UnknownSkillError(unknown_name("skill", skill, sorted(self.demonstration_sets)))
+        return self.demonstration_sets[skill]
 
     def add(self, skill: str, demonstration: Demonstration) -> tuple[Entry, bool]:
         """Store a demonstration for good. Returns its entry, and whether it is new."""
-        if skill in self.shelves:
-            return self.shelves[skill].add(demonstration)
-        check_size("skills", len(self.shelves) + 1, MAX_SKILLS)
-        shelf = Shelf(self.root, check_name("a skill's name", skill))
-        added = shelf.add(demonstration)
-        self.shelves[skill] = shelf
+        if skill in self.demonstration_sets:
+            return self.demonstration_sets[skill].add(demonstration)
+        check_size("skills", len(self.demonstration_sets) + 1, MAX_SKILLS)
+        demonstration_set = DemonstrationSet(self.root, check_name("a skill's name", skill))
+        added = demonstration_set.add(demonstration)
+        self.demonstration_sets[skill] = demonstration_set
         return added
 
     def warnings(self) -> list[str]:

@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lfd_gp_ros.formats.atomic import clear_unfinished, make_folder, replacing
-from lfd_gp_ros.formats.skill_file import (
+from lfd_gp_ros.formats.store.fits import INDEX, fit_path, read_index
+from lfd_gp_ros.formats.store.layout import Root, as_text, changing, file_name
+from lfd_gp_ros.formats.store.skill_file import (
     SUFFIX,
     name_in,
     read_bytes,
     revision_of,
     skill_from_bytes,
 )
-from lfd_gp_ros.formats.store.fits import INDEX, fit_path, read_index
-from lfd_gp_ros.formats.store.layout import Root, as_text, changing, file_name
 from lfd_gp_ros.skill import Skill
 
 

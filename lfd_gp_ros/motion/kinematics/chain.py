@@ -13,9 +13,9 @@ from lfd_gp_ros.errors import InputError, UnreachableError, listed
 from lfd_gp_ros.motion.kinematics.following import Follower
 from lfd_gp_ros.motion.kinematics.model import ArmModel
 from lfd_gp_ros.motion.limits import Limits
-from lfd_gp_ros.motion.names import POSE_NAMES, is_pose
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES, is_pose
+from lfd_gp_ros.motion.outputs.rotations import continuous_quaternions
 from lfd_gp_ros.motion.path import Path
-from lfd_gp_ros.motion.rotations import continuous_quaternions
 
 _FEWEST_PIECES = 60
 _REFINEMENTS = 4

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import InputError, listed
-from lfd_gp_ros.motion.names import POSE_NAMES, POSITION_NAMES
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES, POSITION_NAMES
 from lfd_gp_ros.motion.path import Path
 
 

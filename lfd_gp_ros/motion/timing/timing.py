@@ -12,7 +12,6 @@ from lfd_gp_ros.motion.limits import Bounds, Limits
 from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.sampling import State, retimed, with_unit_quaternions
 from lfd_gp_ros.motion.timing.clocks import Clock, EvenClock
-from lfd_gp_ros.motion.timing.confining import confined
 from lfd_gp_ros.motion.timing.distance import paced_by_distance
 from lfd_gp_ros.motion.timing.pacing import paced
 from lfd_gp_ros.motion.timing.points import (
@@ -22,6 +21,7 @@ from lfd_gp_ros.motion.timing.points import (
     times_at,
     whole_nanoseconds,
 )
+from lfd_gp_ros.motion.timing.position_limits import confined
 from lfd_gp_ros.motion.trajectory import Trajectory
 
 # Shares of the duration. Only a mark or a limit takes a ramp outside the usual ones.

@@ -10,7 +10,7 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.limits import Bounds
-from lfd_gp_ros.motion.names import quaternion_columns
+from lfd_gp_ros.motion.outputs.names import quaternion_columns
 from lfd_gp_ros.motion.sampling import POLYNOMIALS, State, state_of, with_unit_quaternions
 from lfd_gp_ros.motion.timing.clocks import Reading
 from lfd_gp_ros.motion.timing.points import SHORTEST_STEP, point_times, times_at, whole_nanoseconds

@@ -21,7 +21,7 @@ from lfd_gp_ros.nodes.demo.planar_arm import JOINTS, joint_angles, pen_positions
 from lfd_gp_ros.nodes.qos import LOSSLESS
 from lfd_gp_ros.nodes.replay import replay, wait_until_fitted
 from lfd_gp_ros.plots.demo_figure import Writing, plot_demo
-from lfd_gp_ros.skill.path_error import path_error
+from lfd_gp_ros.skill.evaluation.metrics import path_error
 from lfd_gp_ros.srv import DescribeSkill, GenerateTrajectory
 
 SKILL = "writing"

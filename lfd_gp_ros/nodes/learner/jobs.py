@@ -11,15 +11,20 @@ from time import monotonic
 from typing import Any
 
 from lfd_gp_ros.errors import FitError, FormatError, LfdError, StoreError
-from lfd_gp_ros.formats.skill_file import load_skill, revision_of, skill_from_bytes, skill_to_bytes
 from lfd_gp_ros.formats.store.demonstration_file import read_demonstration
 from lfd_gp_ros.formats.store.fits import Fit
+from lfd_gp_ros.formats.store.skill_file import (
+    load_skill,
+    revision_of,
+    skill_from_bytes,
+    skill_to_bytes,
+)
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.nodes.codes import explain
-from lfd_gp_ros.nodes.learner.frames import Frame, receive, send
+from lfd_gp_ros.nodes.learner.ipc import Frame, receive, send
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable
-from lfd_gp_ros.skill.suggestion import suggest
-from lfd_gp_ros.skill.suspects import find_suspects
+from lfd_gp_ros.skill.evaluation.active_learning import suggest
+from lfd_gp_ros.skill.evaluation.outliers import find_suspects
 
 _MOST_REMEMBERED = 8
 _MOST_WARNINGS = 50

@@ -5,12 +5,12 @@ from rclpy.serialization import deserialize_message
 from lfd_gp_ros import msg
 from lfd_gp_ros.capacity import MAX_NAME_LENGTH, MAX_RECORD_BYTES, check_size
 from lfd_gp_ros.errors import InputError, listed, quoted
-from lfd_gp_ros.formats.messages import demonstration_from_message
+from lfd_gp_ros.formats.recordings.messages import demonstration_from_message
 from lfd_gp_ros.formats.store.layout import DEFAULT_SKILL, as_text
 from lfd_gp_ros.formats.store.learner_store import LearnerStore
 from lfd_gp_ros.nodes.codes import explain
 from lfd_gp_ros.nodes.diagnostics import Level, Report, publish_diagnostics
-from lfd_gp_ros.nodes.learner.course import latest_receipts
+from lfd_gp_ros.nodes.learner.fit_state import latest_receipts
 from lfd_gp_ros.nodes.learner.refitting import Refitting
 from lfd_gp_ros.nodes.learner.services import Services
 from lfd_gp_ros.nodes.learner.settings import Settings
@@ -50,7 +50,9 @@ class Learner(LfdNode):
         steady_timer(self, _TICK, self._tick)
         publish_diagnostics(self, self._health)
         where = as_text(str(self._store.root.path))
-        self.get_logger().info(f"storing in {where}; skills: {listed(self._store.shelves)}")
+        self.get_logger().info(
+            f"storing in {where}; skills: {listed(self._store.demonstration_sets)}"
+        )
 
     def wind_down(self) -> bool:
         """End the workers, even in a fit. All that was reported stored is on disk already."""
@@ -73,12 +75,12 @@ class Learner(LfdNode):
         self._receipts.publish(receipt)
 
     def _take(self, skill: str, message: msg.Demonstration, receipt: msg.Receipt) -> None:
-        shelf = self._store.shelves.get(skill)
-        kinds = {**self._kinds, **(shelf.kinds() if shelf else {})}
+        demonstration_set = self._store.demonstration_sets.get(skill)
+        kinds = {**self._kinds, **(demonstration_set.kinds() if demonstration_set else {})}
         entry, is_new = self._store.add(skill, demonstration_from_message(message, kinds))
-        course, receipt.id = self._refitting.course(skill), entry.id
+        fit_state, receipt.id = self._refitting.fit_state(skill), entry.id
         if not is_new:
-            course.duplicates += 1
+            fit_state.duplicates += 1
             receipt.outcome = msg.Receipt.DUPLICATE
             receipt.message = f"already stored as {quoted(entry.id)}"
             if entry.removed:
@@ -87,8 +89,8 @@ class Learner(LfdNode):
         receipt.outcome, self._store_failure = msg.Receipt.STORED, ""
         if message.id not in ("", entry.id):
             receipt.message = f"another demonstration has the id {quoted(message.id)}"
-        was_fitting = course.state == msg.SkillStatus.FITTING
-        course.changed(self._settings)
+        was_fitting = fit_state.state == msg.SkillStatus.FITTING
+        fit_state.changed(self._settings)
         if not was_fitting:  # whoever has the receipt must not find the skill still READY
             self._announce()
 
@@ -98,9 +100,9 @@ class Learner(LfdNode):
         receipt.message = as_text(reason)
         if receipt.code == msg.Code.STORE_FAILED:
             self._store_failure = receipt.message
-        if course := self._refitting.courses.get(receipt.skill):
-            course.rejected += 1
-        (course.rejections if course else self._strays).append(receipt)
+        if fit_state := self._refitting.fit_states.get(receipt.skill):
+            fit_state.rejected += 1
+        (fit_state.rejections if fit_state else self._strays).append(receipt)
         self.get_logger().warning(
             f"rejected {quoted(receipt.id) if receipt.id else 'a demonstration'}"
             f" for skill {quoted(receipt.skill)}: {receipt.message}"
@@ -118,7 +120,9 @@ class Learner(LfdNode):
                 self.get_logger().warning(warning)
         self._warnings, self._status_is_stale = warnings, False
         status = msg.LearnerStatus(
-            skills=[course.status() for _, course in sorted(self._refitting.courses.items())],
+            skills=[
+                fit_state.status() for _, fit_state in sorted(self._refitting.fit_states.items())
+            ],
             rejections=list(self._strays),
             warnings=warnings,
         )
@@ -126,7 +130,7 @@ class Learner(LfdNode):
         self._status.publish(status)
 
     def _health(self) -> Report:
-        skills = [course.status() for course in self._refitting.courses.values()]
+        skills = [fit_state.status() for fit_state in self._refitting.fit_states.values()]
         values = {"store": as_text(str(self._store.root.path))} | {
             f"skill {s.name}": f"{_STATES[s.state]}, {s.demonstrations} demonstrations,"
             f" {s.rejected} rejected"

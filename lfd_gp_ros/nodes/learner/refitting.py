@@ -15,7 +15,7 @@ from lfd_gp_ros.formats.store.layout import DEFAULT_SKILL, as_text
 from lfd_gp_ros.formats.store.learner_store import LearnerStore
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import explain
-from lfd_gp_ros.nodes.learner.course import Course
+from lfd_gp_ros.nodes.learner.fit_state import FitState
 from lfd_gp_ros.nodes.learner.settings import Settings
 from lfd_gp_ros.nodes.learner.worker import Outcome, WorkerProcess
 from lfd_gp_ros.skill import FitOptions
@@ -39,122 +39,134 @@ class Refitting:
         self._log, self._store, self._settings = node.get_logger(), store, settings
         self._options, self._announce = asdict(options), announce
         self._worker = WorkerProcess(node, settings)
-        self._under_way: tuple[Course, float] | None = None  # and since when
-        self.courses = {name: Course(shelf) for name, shelf in store.shelves.items()}
-        for course in self.courses.values():
-            self._resume(course)
+        self._under_way: tuple[FitState, float] | None = None  # and since when
+        self.fit_states = {
+            name: FitState(demonstration_set)
+            for name, demonstration_set in store.demonstration_sets.items()
+        }
+        for fit_state in self.fit_states.values():
+            self._resume(fit_state)
 
-    def course(self, skill: str) -> Course:
+    def fit_state(self, skill: str) -> FitState:
         """The course of a skill that was taught."""
-        shelf = self._store.shelf(skill or DEFAULT_SKILL)
-        if shelf.name not in self.courses:
-            self.courses[shelf.name] = Course(shelf)
-        return self.courses[shelf.name]
+        demonstration_set = self._store.demonstration_set(skill or DEFAULT_SKILL)
+        if demonstration_set.name not in self.fit_states:
+            self.fit_states[demonstration_set.name] = FitState(demonstration_set)
+        return self.fit_states[demonstration_set.name]
 
-    def set_removed(self, course: Course, id: str, removed: bool) -> bool:
+    def set_removed(self, fit_state: FitState, id: str, removed: bool) -> bool:
         """Leave a demonstration out, or take it back. Returns whether that is a change."""
-        if not course.shelf.set_removed(id, removed):
+        if not fit_state.demonstration_set.set_removed(id, removed):
             return False
         if removed:  # nothing of it may linger, in a fit under way or in a warm start
-            course.running, course.cold = False, True
-        course.changed(self._settings)
+            fit_state.running, fit_state.cold = False, True
+        fit_state.changed(self._settings)
         return True
 
-    def refit(self, course: Course) -> None:
+    def refit(self, fit_state: FitState) -> None:
         """Fit from scratch, as soon as the worker is free."""
-        if not course.shelf.count:
-            raise InputError(f"skill {quoted(course.shelf.name)} has no demonstrations to fit")
-        course.cold, course.failure = True, ""
-        course.fit_after(0)
+        if not fit_state.demonstration_set.count:
+            name = quoted(fit_state.demonstration_set.name)
+            raise InputError(f"skill {name} has no demonstrations to fit")
+        fit_state.cold, fit_state.failure = True, ""
+        fit_state.fit_after(0)
 
-    def revert(self, course: Course) -> None:
+    def revert(self, fit_state: FitState) -> None:
         """Serve the previous fit, until the skill next changes."""
-        course.shelf.fits.revert(self._inputs(course))
-        course.rest()
+        fit_state.demonstration_set.fits.revert(self._inputs(fit_state))
+        fit_state.rest()
 
-    def withdraw_if_empty(self, course: Course) -> None:
+    def withdraw_if_empty(self, fit_state: FitState) -> None:
         """Stop serving a skill whose every demonstration was removed."""
-        if not course.shelf.count:
-            course.rest()
-            course.shelf.fits.withdraw(self._inputs(course))
+        if not fit_state.demonstration_set.count:
+            fit_state.rest()
+            fit_state.demonstration_set.fits.withdraw(self._inputs(fit_state))
 
     def start_next(self) -> None:
         """Start the fit that has been due for longest, if the worker is free."""
         if self._under_way:
-            course, since = self._under_way
-            if not course.running and monotonic() > since + _WORTH_INTERRUPTING:
+            fit_state, since = self._under_way
+            if not fit_state.running and monotonic() > since + _WORTH_INTERRUPTING:
                 self._worker.interrupt()
             return
-        due = [(c.due, name) for name, c in self.courses.items() if c.due and c.shelf.count]
+        due = [
+            (c.due, name)
+            for name, c in self.fit_states.items()
+            if c.due and c.demonstration_set.count
+        ]
         if not due or min(due)[0] > monotonic():
             return
-        course = self.courses[min(due)[1]]
-        shelf, current = course.shelf, course.shelf.fits.index.current
-        warm = current if self._settings.warm_start and not course.cold else None
+        fit_state = self.fit_states[min(due)[1]]
+        demonstration_set, current = (
+            fit_state.demonstration_set,
+            fit_state.demonstration_set.fits.index.current,
+        )
+        warm = current if self._settings.warm_start and not fit_state.cold else None
         job = {
             "job": "fit",
-            "name": shelf.name,
-            "paths": [str(entry.path) for entry in shelf.in_use()],
+            "name": demonstration_set.name,
+            "paths": [str(entry.path) for entry in demonstration_set.in_use()],
             "options": self._options,
-            "warm_start": warm and str(fit_path(shelf.folder, warm)),
+            "warm_start": warm and str(fit_path(demonstration_set.folder, warm)),
         }
-        self._under_way, course.due, course.running = (course, monotonic()), None, True
-        self._worker.submit(job, partial(self._finish, course, self._inputs(course)))
+        self._under_way, fit_state.due, fit_state.running = (fit_state, monotonic()), None, True
+        self._worker.submit(job, partial(self._finish, fit_state, self._inputs(fit_state)))
 
     def close(self) -> None:
         """Give up the fit under way. The next learner starts it again."""
         self._worker.close()
 
-    def _resume(self, course: Course) -> None:
+    def _resume(self, fit_state: FitState) -> None:
         """Do what an earlier learner left undone, or what new options call for."""
-        shelf = course.shelf
-        is_settled = shelf.fits.index.settled == self._inputs(course)
-        if shelf.count and not (is_settled and shelf.fits.index.current):
-            course.cold = True
-            course.changed(self._settings)
-        elif shelf.entries and not is_settled:
+        demonstration_set = fit_state.demonstration_set
+        is_settled = demonstration_set.fits.index.settled == self._inputs(fit_state)
+        if demonstration_set.count and not (is_settled and demonstration_set.fits.index.current):
+            fit_state.cold = True
+            fit_state.changed(self._settings)
+        elif demonstration_set.entries and not is_settled:
             with suppress(StoreError):
-                self.withdraw_if_empty(course)
+                self.withdraw_if_empty(fit_state)
 
-    def _inputs(self, course: Course) -> str:
-        return course.shelf.fingerprint(json.dumps(self._options, sort_keys=True))
+    def _inputs(self, fit_state: FitState) -> str:
+        return fit_state.demonstration_set.fingerprint(json.dumps(self._options, sort_keys=True))
 
-    def _finish(self, course: Course, inputs: str, outcome: Outcome) -> None:
+    def _finish(self, fit_state: FitState, inputs: str, outcome: Outcome) -> None:
         self._under_way = None
-        if course.running:
-            course.running = False
+        if fit_state.running:
+            fit_state.running = False
             if isinstance(outcome, LfdError):
-                self._failed(course, inputs, outcome)
+                self._failed(fit_state, inputs, outcome)
             else:
-                self._keep(course, inputs, Fit(**outcome[0]), outcome[1])
+                self._keep(fit_state, inputs, Fit(**outcome[0]), outcome[1])
             self._announce()
         self.start_next()
 
-    def _keep(self, course: Course, inputs: str, fit: Fit, data: bytes) -> None:
+    def _keep(self, fit_state: FitState, inputs: str, fit: Fit, data: bytes) -> None:
         try:
-            course.shelf.fits.add(fit, data, inputs)
+            fit_state.demonstration_set.fits.add(fit, data, inputs)
         except StoreError as error:
-            self._report(course, f"the fit cannot be saved: {error}")
-            course.fit_after(max(_RETRY_AFTER, _RETRY_RATIO * fit.seconds))
+            self._report(fit_state, f"the fit cannot be saved: {error}")
+            fit_state.fit_after(max(_RETRY_AFTER, _RETRY_RATIO * fit.seconds))
             return
-        course.failure, course.cold = "", course.cold and course.due is not None
+        fit_state.failure, fit_state.cold = "", fit_state.cold and fit_state.due is not None
         self._log.info(
-            f"skill {quoted(course.shelf.name)} is ready:"
+            f"skill {quoted(fit_state.demonstration_set.name)} is ready:"
             f" {fit.demonstrations} demonstrations, fitted in {fit.seconds:.2f} s"
         )
         for warning in fit.warnings:
-            self._log.warning(f"skill {quoted(course.shelf.name)}: {warning}")
+            self._log.warning(f"skill {quoted(fit_state.demonstration_set.name)}: {warning}")
 
-    def _failed(self, course: Course, inputs: str, error: LfdError) -> None:
+    def _failed(self, fit_state: FitState, inputs: str, error: LfdError) -> None:
         code, message = explain(error)
         if code == Code.STORE_FAILED:  # a file was damaged or deleted after it was stored
-            course.shelf.reload()
-            if self._inputs(course) != inputs:
-                course.fit_after(0)
-        if course.due is None:
-            self._report(course, message)
+            fit_state.demonstration_set.reload()
+            if self._inputs(fit_state) != inputs:
+                fit_state.fit_after(0)
+        if fit_state.due is None:
+            self._report(fit_state, message)
 
-    def _report(self, course: Course, failure: str) -> None:
-        if course.failure != as_text(failure):
-            course.failure = as_text(failure)
-            self._log.error(f"skill {quoted(course.shelf.name)} failed: {course.failure}")
+    def _report(self, fit_state: FitState, failure: str) -> None:
+        if fit_state.failure != as_text(failure):
+            fit_state.failure = as_text(failure)
+            name = quoted(fit_state.demonstration_set.name)
+            self._log.error(f"skill {name} failed: {fit_state.failure}")

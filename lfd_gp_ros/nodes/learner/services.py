@@ -14,7 +14,7 @@ from lfd_gp_ros.errors import InputError, LfdError, quoted
 from lfd_gp_ros.formats.store.fits import Fit, fit_path
 from lfd_gp_ros.nodes.codes import serve
 from lfd_gp_ros.nodes.conversion import task_messages
-from lfd_gp_ros.nodes.learner.course import Course
+from lfd_gp_ros.nodes.learner.fit_state import FitState
 from lfd_gp_ros.nodes.learner.refitting import Refitting
 from lfd_gp_ros.nodes.learner.settings import Settings
 from lfd_gp_ros.nodes.learner.worker import WorkerProcess
@@ -43,19 +43,22 @@ class Services:
         self._adviser.close()
 
     def _fetch(self, request: Any, response: Any) -> None:
-        course = self._refitting.course(request.skill)
-        fit, data = self._serving(course)
+        fit_state = self._refitting.fit_state(request.skill)
+        fit, data = self._serving(fit_state)
         response.revision, response.data = fit.revision, array("B", data)
 
-    def _serving(self, course: Course) -> tuple[Fit, bytes]:
-        fit, data = course.shelf.fits.index.current, course.shelf.fits.current_bytes()
+    def _serving(self, fit_state: FitState) -> tuple[Fit, bytes]:
+        fit, data = (
+            fit_state.demonstration_set.fits.index.current,
+            fit_state.demonstration_set.fits.current_bytes(),
+        )
         if fit and data:
             return fit, data
         if fit:  # its file has just been found damaged
-            course.fit_after(0)
+            fit_state.fit_after(0)
             self._announce()
-        why = f": {course.failure}" if course.failure else ""
-        raise InputError(f"skill {quoted(course.shelf.name)} has no fit yet{why}")
+        why = f": {fit_state.failure}" if fit_state.failure else ""
+        raise InputError(f"skill {quoted(fit_state.demonstration_set.name)} has no fit yet{why}")
 
     def _list(self, request: Any, response: Any) -> None:
         response.demonstrations = [
@@ -66,39 +69,40 @@ class Services:
                 duration=entry.duration,
                 removed=entry.removed,
             )
-            for entry in self._refitting.course(request.skill).shelf.entries.values()
+            for entry in self._refitting.fit_state(request.skill).demonstration_set.entries.values()
         ]
 
     def _edit(self, remove: bool, request: Any, response: Any) -> None:
-        course = self._refitting.course(request.skill)
+        fit_state = self._refitting.fit_state(request.skill)
         try:
-            changed = self._refitting.set_removed(course, request.id, remove)
-            self._refitting.withdraw_if_empty(course)
+            changed = self._refitting.set_removed(fit_state, request.id, remove)
+            self._refitting.withdraw_if_empty(fit_state)
         finally:
             self._announce()
         done = ("removed" if remove else "in use") + ("" if changed else " already")
-        response.message = f"{quoted(request.id)} is {done}; {course.shelf.count} are in use"
+        in_use = fit_state.demonstration_set.count
+        response.message = f"{quoted(request.id)} is {done}; {in_use} are in use"
 
     def _refit(self, request: Any, response: Any) -> None:
-        self._refitting.refit(self._refitting.course(request.skill))
+        self._refitting.refit(self._refitting.fit_state(request.skill))
         self._announce()
         response.message = "the fit has been queued; learner_status tells when it is ready"
 
     def _revert(self, request: Any, response: Any) -> None:
-        course = self._refitting.course(request.skill)
-        self._refitting.revert(course)
+        fit_state = self._refitting.fit_state(request.skill)
+        self._refitting.revert(fit_state)
         self._announce()
-        status = course.status()
+        status = fit_state.status()
         response.message = (
             f"revision {status.revision}, of {status.fitted_demonstrations} demonstrations,"
             " serves until the skill next changes"
         )
 
     async def _suggest(self, request: Any, response: Any) -> None:
-        course = self._refitting.course(request.skill)
+        fit_state = self._refitting.fit_state(request.skill)
         job = {
             "job": "advise",
-            "path": str(fit_path(course.shelf.folder, self._serving(course)[0])),
+            "path": str(fit_path(fit_state.demonstration_set.folder, self._serving(fit_state)[0])),
             "count": request.count or 1,
             "ranges": [[r.name, list(r.categories), r.minimum, r.maximum] for r in request.ranges],
         }

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.nodes.parameters import parameter
-from lfd_gp_ros.skill.task import Kind, parse_kind
+from lfd_gp_ros.skill.task.variables import Kind, parse_kind
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from rclpy.node import Node
 
 from lfd_gp_ros.errors import FitError, LfdError
 from lfd_gp_ros.nodes.codes import RefusedError
-from lfd_gp_ros.nodes.learner.frames import Frame, receive, send
+from lfd_gp_ros.nodes.learner.ipc import Frame, receive, send
 from lfd_gp_ros.nodes.learner.settings import Settings
 
 Outcome = Frame | LfdError

@@ -8,21 +8,21 @@ from typing import Any
 from rclpy.callback_groups import ReentrantCallbackGroup
 from std_srvs.srv import Trigger
 
-from lfd_gp_ros.formats.messages import KIND_CODES
+from lfd_gp_ros.formats.recordings.messages import KIND_CODES
 from lfd_gp_ros.msg import Code, TaskVariableInfo
 from lfd_gp_ros.nodes.codes import serve
 from lfd_gp_ros.nodes.diagnostics import Level, publish_diagnostics
-from lfd_gp_ros.nodes.policy_server.commander import Commander
-from lfd_gp_ros.nodes.policy_server.generation import Generation
-from lfd_gp_ros.nodes.policy_server.preview import Preview
-from lfd_gp_ros.nodes.policy_server.request import Request, read_request
-from lfd_gp_ros.nodes.policy_server.robot import Robot
-from lfd_gp_ros.nodes.policy_server.sensing import Senses
+from lfd_gp_ros.nodes.policy_server.api.generation import Generation
+from lfd_gp_ros.nodes.policy_server.api.preview import Preview
+from lfd_gp_ros.nodes.policy_server.api.request import Request, read_request
+from lfd_gp_ros.nodes.policy_server.api.skill_action import SkillAction
+from lfd_gp_ros.nodes.policy_server.execution.commander import Commander
+from lfd_gp_ros.nodes.policy_server.robot.description import Robot
+from lfd_gp_ros.nodes.policy_server.robot.state import RobotState
 from lfd_gp_ros.nodes.policy_server.settings import Settings
-from lfd_gp_ros.nodes.policy_server.skill_action import SkillAction
+from lfd_gp_ros.nodes.policy_server.skill_feed import SkillFeed
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse
 from lfd_gp_ros.nodes.runtime import LfdNode
-from lfd_gp_ros.nodes.skill_feed import SkillFeed
 from lfd_gp_ros.skill import Skill
 from lfd_gp_ros.srv import DescribeSkill, GenerateTrajectory, ListSkills, UpdateMotion
 
@@ -38,16 +38,16 @@ class PolicyServer(LfdNode):
         super().__init__("policy_server")
         settings = Settings.declared_on(self)
         self._robot = robot = Robot(self, settings)
-        self._senses = senses = Senses(self, robot, settings)
+        self._state = state = RobotState(self, robot, settings)
         self._pulse = pulse = Pulse(self)
-        self._commander = commander = Commander(self, settings, robot, senses, pulse)
+        self._commander = commander = Commander(self, settings, robot, state, pulse)
         self._preview = preview = Preview(self, robot, settings.kinematics)
         self._skills = SkillFeed(self, settings.general.store)
         self._general, self._exit_time = settings.general, 0.0
 
         read = self._read
         generation = Generation(
-            self, read, robot=robot, senses=senses, commander=commander, preview=preview
+            self, read, robot=robot, state=state, commander=commander, preview=preview
         )
         self._action = SkillAction(self, read, commander=commander, preview=preview, pulse=pulse)
         # Reentrant, so that a call that is waiting holds up no other; least of all a stop.
@@ -115,7 +115,7 @@ class PolicyServer(LfdNode):
         values = {
             "skills": ", ".join(self._skills.names()),
             "controller": output.name if output else "none",
-            "arm state": "fresh" if self._senses.hears_anything() else "none",
+            "arm state": "fresh" if self._state.hears_anything() else "none",
             "executing": commander.motion.asked.name if commander.motion else "",
             "last motion": last.message if last else "",
         }

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from rclpy.node import Node
 
 from lfd_gp_ros.errors import InputError
-from lfd_gp_ros.motion.names import check_output_names
+from lfd_gp_ros.motion.outputs.names import check_output_names
 from lfd_gp_ros.nodes.parameters import declare, parameter
-from lfd_gp_ros.skill.via_points import VIA_RULES
+from lfd_gp_ros.skill.modulation.via_points import VIA_RULES
 
 OUTPUTS = ("auto", "topic", "action", "joint_setpoints", "pose_setpoints")
 

@@ -8,8 +8,8 @@ from rclpy.serialization import serialize_message
 
 from lfd_gp_ros import msg
 from lfd_gp_ros.errors import LfdError, quoted
-from lfd_gp_ros.formats.messages import nanoseconds
-from lfd_gp_ros.formats.outbox import Outbox
+from lfd_gp_ros.formats.recordings.messages import nanoseconds
+from lfd_gp_ros.formats.store.outbox import Outbox
 from lfd_gp_ros.nodes.qos import LOSSLESS
 from lfd_gp_ros.nodes.steady import steady_timer
 

@@ -12,7 +12,7 @@ from std_srvs.srv import Trigger
 
 from lfd_gp_ros import msg
 from lfd_gp_ros.errors import InputError, LfdError, listed, quoted
-from lfd_gp_ros.formats.outbox import Outbox
+from lfd_gp_ros.formats.store.outbox import Outbox
 from lfd_gp_ros.nodes.codes import RefusedError, serve
 from lfd_gp_ros.nodes.diagnostics import Level, Report, publish_diagnostics
 from lfd_gp_ros.nodes.parameters import declare

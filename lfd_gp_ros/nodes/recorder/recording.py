@@ -14,12 +14,12 @@ from sensor_msgs.msg import JointState
 from lfd_gp_ros import msg
 from lfd_gp_ros.capacity import MAX_SAMPLES
 from lfd_gp_ros.errors import TooLargeError, listed
-from lfd_gp_ros.formats.messages import nanoseconds, task_from_messages
-from lfd_gp_ros.formats.streams.merging import merge
-from lfd_gp_ros.formats.streams.pauses import has_motion
-from lfd_gp_ros.formats.streams.stream import Stream
+from lfd_gp_ros.formats.recordings.messages import nanoseconds, task_from_messages
+from lfd_gp_ros.formats.recordings.streams.merging import merge
+from lfd_gp_ros.formats.recordings.streams.pauses import has_motion
+from lfd_gp_ros.formats.recordings.streams.stream import Stream
 from lfd_gp_ros.motion import Demonstration
-from lfd_gp_ros.motion.names import check_name
+from lfd_gp_ros.motion.outputs.names import check_name
 from lfd_gp_ros.nodes.codes import RefusedError
 from lfd_gp_ros.nodes.conversion import demonstration_message
 from lfd_gp_ros.nodes.recorder.settings import Settings

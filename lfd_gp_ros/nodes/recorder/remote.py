@@ -7,10 +7,10 @@ from std_srvs.srv import Trigger
 
 from lfd_gp_ros import msg
 from lfd_gp_ros.errors import InputError, quoted
-from lfd_gp_ros.formats.messages import KIND_CODES
+from lfd_gp_ros.formats.recordings.messages import KIND_CODES
 from lfd_gp_ros.nodes.client import Client, NoAnswerError
 from lfd_gp_ros.nodes.qos import LOSSLESS
-from lfd_gp_ros.skill.task import Kind
+from lfd_gp_ros.skill.task.variables import Kind
 from lfd_gp_ros.srv import EditDemonstration, StartRecording, StopRecording
 
 _RECEIPT_WAIT = 15.0  # s

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lfd_gp_ros.errors import InputError
-from lfd_gp_ros.motion.names import POSE_NAMES
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 from lfd_gp_ros.nodes.parameters import parameter
 
 

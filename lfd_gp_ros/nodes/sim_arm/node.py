@@ -8,7 +8,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, Header
 from trajectory_msgs.msg import JointTrajectory
 
-from lfd_gp_ros.formats.messages import pose_values
+from lfd_gp_ros.formats.recordings.messages import pose_values
 from lfd_gp_ros.nodes.conversion import pose_message
 from lfd_gp_ros.nodes.parameters import declare, declare_changeable
 from lfd_gp_ros.nodes.runtime import LfdNode

@@ -3,8 +3,8 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 
 from lfd_gp_ros import msg, srv
-from lfd_gp_ros.formats.skill_file import skill_from_bytes
 from lfd_gp_ros.formats.store import stored_demonstrations, stored_fit
+from lfd_gp_ros.formats.store.skill_file import skill_from_bytes
 from lfd_gp_ros.msg import Code, Receipt, SkillStatus
 from lfd_gp_ros.nodes.client import NoAnswerError
 from lfd_gp_ros.nodes.conversion import demonstration_message

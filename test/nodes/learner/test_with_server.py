@@ -10,7 +10,7 @@ from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.msg import Code, SkillStatus
 from lfd_gp_ros.nodes.replay import wait_until_fitted
 from lfd_gp_ros.skill import Skill
-from lfd_gp_ros.skill.path_error import path_error
+from lfd_gp_ros.skill.evaluation.metrics import path_error
 from test.disks import fill, small_disk
 from test.nodes.learner.teaching import SLOW_FIT, call, generate, send, served, teach, worker_of
 from test.real_data import real_recording

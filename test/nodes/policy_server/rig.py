@@ -4,7 +4,7 @@ import numpy as np
 from sensor_msgs.msg import JointState
 
 from lfd_gp_ros.action import ExecuteSkill
-from lfd_gp_ros.formats.messages import nanoseconds
+from lfd_gp_ros.formats.recordings.messages import nanoseconds
 from lfd_gp_ros.msg import TaskVariable
 from lfd_gp_ros.nodes.qos import any_publisher
 from lfd_gp_ros.srv import GenerateTrajectory, UpdateMotion

@@ -16,10 +16,10 @@ from lfd_gp_ros.errors import quoted
 from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError
-from lfd_gp_ros.nodes.policy_server.measurements import Measurements, Reading, seconds_now
-from lfd_gp_ros.nodes.policy_server.messages import joint_trajectory_message
-from lfd_gp_ros.nodes.policy_server.outputs.cueing import cued
+from lfd_gp_ros.nodes.policy_server.api.messages import joint_trajectory_message
 from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Cue, Output
+from lfd_gp_ros.nodes.policy_server.outputs.stamping import stamped
+from lfd_gp_ros.nodes.policy_server.robot.measurements import Measurements, Reading, seconds_now
 
 _LONGEST_SILENCE = 2.0  # s; the controller gives feedback 20 times a second by default
 _FEEDBACK_LIFE = 0.25  # s
@@ -60,7 +60,7 @@ class ActionOutput(Output):
     def send(self, command: Command, cue: Cue) -> None:
         self._goal = goal = _Goal(command.trajectory.names, heard=cue.now)
         answer = self._client.send_goal_async(
-            FollowJointTrajectory.Goal(trajectory=cued(command.encoded, cue)),
+            FollowJointTrajectory.Goal(trajectory=stamped(command.encoded, cue)),
             partial(self._on_feedback, goal),
         )
         answer.add_done_callback(partial(self._on_answer, goal))

@@ -7,7 +7,7 @@ from typing import Any
 from lfd_gp_ros.motion import Limits, Trajectory
 from lfd_gp_ros.motion.checking import check_trajectory
 from lfd_gp_ros.nodes.codes import RefusedError
-from lfd_gp_ros.nodes.policy_server.measurements import Reading
+from lfd_gp_ros.nodes.policy_server.robot.measurements import Reading
 
 
 @dataclass(frozen=True)

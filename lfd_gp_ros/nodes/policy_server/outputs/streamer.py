@@ -26,8 +26,8 @@ from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.trajectory import POINT_ARRAYS
 from lfd_gp_ros.nodes.conversion import pose_message, time_message
-from lfd_gp_ros.nodes.policy_server.measurements import seconds_now
-from lfd_gp_ros.nodes.policy_server.messages import doubles
+from lfd_gp_ros.nodes.policy_server.api.messages import doubles
+from lfd_gp_ros.nodes.policy_server.robot.measurements import seconds_now
 from lfd_gp_ros.nodes.steady import steady_timer
 
 # From the server: a start time followed by an encoded trajectory, or else RELEASE.

@@ -6,9 +6,9 @@ from trajectory_msgs.msg import JointTrajectory
 from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError
-from lfd_gp_ros.nodes.policy_server.messages import joint_trajectory_message
-from lfd_gp_ros.nodes.policy_server.outputs.cueing import cued
+from lfd_gp_ros.nodes.policy_server.api.messages import joint_trajectory_message
 from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Cue, Output
+from lfd_gp_ros.nodes.policy_server.outputs.stamping import stamped
 
 
 class TopicOutput(Output):
@@ -25,7 +25,7 @@ class TopicOutput(Output):
         return self._publisher.get_subscription_count() > 0
 
     def send(self, command: Command, cue: Cue) -> None:
-        self._publisher.publish(cued(command.encoded, cue))
+        self._publisher.publish(stamped(command.encoded, cue))
 
     def failure(self, listening_since: float) -> RefusedError | None:
         if self.connected():

@@ -1,0 +1,1 @@
+"""Demonstrations in files and messages: tables, bags, manifests and raw streams."""

@@ -1,0 +1,87 @@
+"""Cutting one long recording into the motions between its pauses."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.formats.recordings.take import Take
+from lfd_gp_ros.motion.alignment.trimming import moves
+from lfd_gp_ros.motion.outputs.names import quaternion_columns
+from lfd_gp_ros.motion.outputs.wrapping import jumps_a_turn
+
+_DRIFT = 5e-4  # m or rad: an arm at rest may creep by so much
+_CELLS_IN_A_PAUSE = 20
+_STILL = 0.01  # of an output's range: what it may wander by in a pause
+_SMALLEST_RANGE = 0.02  # of the largest, so that an idle joint's noise is no motion
+_NOISE_MARGIN = 3.0  # over what an output wanders by in its quietest tenth
+_SMALLEST_MOTION = 5.0  # times what counts as still: less is a bump, and no demonstration
+
+
+def split_at_pauses(take: Take, pause: float) -> list[Take]:
+    """The stretches in which something moves, parted by at least `pause` s of rest or silence."""
+    times = np.r_[0, np.cumsum(np.minimum(np.diff(take.times), 2 * pause))]  # silences shortened
+    values = continuous(take.values, take.names)
+    if times[-1] <= pause:
+        return [take]
+    cell = max(pause / _CELLS_IN_A_PAUSE, times[-1] / (4 * len(times)))
+    window = max(round(pause / cell), 2)
+    means = _held_means(times, values, cell)
+    wander = maximum_filter1d(means, window, axis=0) - minimum_filter1d(means, window, axis=0)
+    extent = np.ptp(means, axis=0)
+    band = _STILL * np.maximum(extent, _SMALLEST_RANGE * extent.max())
+    noise = _NOISE_MARGIN * np.quantile(wander, 0.1, axis=0)
+    band = np.maximum(band, np.minimum(noise, _SMALLEST_MOTION * _STILL * extent.max()))
+    still = (wander <= band).all(axis=1)
+    edges = np.flatnonzero(np.diff(np.r_[False, still, False])).reshape(-1, 2)
+    silences = np.flatnonzero(np.diff(times) >= pause) + 1
+    middles = np.searchsorted(times, edges.mean(axis=1) * cell)
+    cuts = np.unique(np.r_[0, middles, silences, len(times)])
+    stretches = [
+        slice(start, end)
+        for start, end in pairwise(cuts)
+        if end - start > 1
+        and (
+            np.ptp(means[int(times[start] / cell) : int(times[end - 1] / cell) + 1], axis=0)
+            > _SMALLEST_MOTION * band
+        ).any()
+    ]
+    if len(stretches) < 2:
+        return [take]
+    return [
+        replace(
+            take,
+            times=take.times[rows] - take.times[rows][0],
+            values=take.values[rows],
+            id=f"{take.id}-{number}",
+        )
+        for number, rows in enumerate(stretches, 1)
+    ]
+
+
+def has_motion(take: Take) -> bool:
+    """Whether anything moves by more than a sensor at rest would show."""
+    values = continuous(take.values, take.names)
+    return np.ptp(values, axis=0).max() > _DRIFT and moves(take.times, values)
+
+
+def continuous(values: Floats, names: tuple[str, ...]) -> Floats:
+    """The same motion, with no quaternion changing its sign and no angle jumping by a turn."""
+    values = values.copy()
+    if columns := quaternion_columns(names):
+        turned = (values[1:, columns] * values[:-1, columns]).sum(axis=1) < 0
+        values[:, columns] *= np.where(np.cumsum(np.r_[False, turned]) % 2, -1.0, 1.0)[:, None]
+    for column in values.T:
+        if jumps_a_turn(column):
+            column[:] = np.unwrap(column)
+    return values
+
+
+def _held_means(times: Floats, values: Floats, cell: float) -> Floats:
+    """The mean in each cell of time. An empty cell keeps the last mean before it."""
+    cells = (times / cell).astype(np.intp)
+    filled, starts, counts = np.unique(cells, return_index=True, return_counts=True)
+    means = np.add.reduceat(values, starts) / counts[:, None]
+    return means[np.searchsorted(filled, np.arange(cells[-1] + 1), "right") - 1]

@@ -1,0 +1,110 @@
+"""The columns of a long table that are found by their headings alone."""
+
+import re
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from lfd_gp_ros.errors import FormatError, listed, quoted, unknown_name
+from lfd_gp_ros.formats.recordings.options import ReadOptions
+from lfd_gp_ros.formats.recordings.tables.headings import (
+    COUNTER_NAMES,
+    DEMO_NAMES,
+    FRAME_NAMES,
+    NOTE_NAMES,
+    TIME_NAMES,
+    Heading,
+    derived,
+    first_of,
+    is_restyled,
+    time_unit,
+)
+from lfd_gp_ros.formats.recordings.tables.table import Table
+
+_NANOSECONDS = re.compile(r"(.*[._])?(nanosec|nsecs?)")
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`rest` holds the task variables and the outputs, which only their cells tell apart."""
+
+    demo: Heading | None
+    time: Heading | None
+    nanoseconds: Heading | None
+    frame: Heading | None
+    rest: list[Heading]
+    restyled: bool
+
+    @classmethod
+    def of(cls, table: Table, options: ReadOptions) -> "Columns":
+        """Sort the headings out, and drop those that are not wanted."""
+        every = [Heading.of(*each) for each in enumerate(table.header)]
+        _check_distinct(table, every)
+        claimed = [*options.kinds, *options.outputs]
+        kept = [each for each in every if not each.is_among(options.ignore)]
+        counters = [
+            each for each in kept if _counts_rows(table, each) and not each.is_among(claimed)
+        ]
+        kept = [each for each in kept if each not in counters]
+        free = [each for each in kept if not each.is_among(claimed)]
+        demo = _named(table, every, options.demo_column) or first_of(free, DEMO_NAMES)
+        time = _named(table, every, options.time_column) or first_of(free, TIME_NAMES)
+        if time is None and not options.sample_rate:
+            raise FormatError(
+                f"{table.where()}: no column is called t, time or stamp, among"
+                f" {listed(table.header)}; name it with --time-column, or give --sample-rate"
+            )
+        free = [each for each in free if each not in (demo, time)]
+        nanoseconds = next((each for each in free if _completes(time, each)), None)
+        frame = first_of(free, FRAME_NAMES)
+        measured = derived(kept)
+        spare = [
+            each
+            for each in free
+            if each not in (nanoseconds, frame) and (each in measured or _is_spare(table, each))
+        ]
+        told = [each for each in spare if each.text or table.columns[each.column].strip("\0 ")]
+        if told and not options.outputs:
+            names = listed(each.text or f"column {each.column + 1}" for each in told)
+            cause = "left out, as neither outputs nor task variables"
+            warnings.warn(f"{table.where()}: {cause}: {names}", stacklevel=2)
+        used = [demo, time, nanoseconds, frame, *spare]
+        rest = [each for each in kept if each not in used]
+        return cls(demo, time, nanoseconds, frame, rest, is_restyled(every))
+
+
+def _check_distinct(table: Table, headings: list[Heading]) -> None:
+    seen: dict[str, int] = {}
+    for heading in headings:
+        if heading.text and seen.setdefault(heading.text, heading.column) != heading.column:
+            raise FormatError(f"{table.where()}: two columns are called {quoted(heading.text)}")
+
+
+def _named(table: Table, headings: list[Heading], name: str) -> Heading | None:
+    found = [heading for heading in headings if heading.is_among([name])] if name else [None]
+    if not found:
+        raise FormatError(f"{table.where()}: {unknown_name('column', name, table.header)}")
+    return found[0]
+
+
+def _completes(time: Heading | None, other: Heading) -> bool:
+    """Whether the two are a ROS stamp's `sec` and `nanosec`."""
+    whole = time is not None and time_unit(re.split(r"[._]", time.name.lower())[-1]) == "s"
+    return whole and _NANOSECONDS.fullmatch(other.name.lower()) is not None
+
+
+def _counts_rows(table: Table, heading: Heading) -> bool:
+    """`step` may also be a task variable and `id` a demonstration's, which take few values."""
+    if heading.key not in COUNTER_NAMES and (heading.text or heading.column):
+        return False
+    numbers = table.numbers(heading.column)
+    rises = np.count_nonzero(numbers[1:] > numbers[:-1])
+    return bool(2 * rises > len(numbers) and len(np.unique(numbers)) ** 2 > len(numbers))
+
+
+def _is_spare(table: Table, heading: Heading) -> bool:
+    """A note, another clock, a field of a message's header, or a second numbering of the takes."""
+    if heading.key in DEMO_NAMES:
+        return not np.isnan(table.numbers(heading.column)).any()
+    return heading.key in ("", *TIME_NAMES, *NOTE_NAMES) or heading.key.startswith("header.")

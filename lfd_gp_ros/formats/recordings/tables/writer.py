@@ -1,0 +1,50 @@
+"""Demonstrations as a long table."""
+
+import csv
+import math
+from collections.abc import Sequence
+from typing import TextIO
+
+from lfd_gp_ros.errors import InputError, listed, quoted
+from lfd_gp_ros.formats.recordings.tables.cells import as_text, number
+from lfd_gp_ros.formats.recordings.tables.headings import RESERVED_NAMES, Heading, label_name
+from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.skill.task.variables import Kind, kind_of
+
+
+def write_long_table(demonstrations: Sequence[Demonstration], file: TextIO) -> None:
+    """Write `demo`, `frame_id` if there is one, the task variables, `t` and the outputs."""
+    first = demonstrations[0]
+    framed = any(each.frame for each in demonstrations)
+    header = ["demo", *(["frame_id"] if framed else []), *first.task, "t", *first.names]
+    if repeated := sorted({name for name in header if header.count(name) > 1}):
+        raise InputError(f"CSV cannot have two columns called {quoted(repeated[0])}; write a bag")
+    ids = [each.id.strip() for each in demonstrations]
+    if not all(ids) or len(set(ids)) < len(ids):
+        ids = [str(index) for index in range(len(ids))]
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(as_text, header))
+    for label, each in zip(ids, demonstrations, strict=True):
+        if set(each.names) != set(first.names) or each.task.keys() != first.task.keys():
+            raise InputError(
+                f"one table cannot hold both {listed([*first.task, *first.names])}"
+                f" and {listed([*each.task, *each.names])}; write a bag"
+            )
+        labels = [label, *([each.frame] if framed else []), *map(each.task.get, first.task)]
+        start = [as_text(str(cell)) for cell in labels]
+        values = each.values[:, [each.names.index(name) for name in first.names]].tolist()
+        writer.writerows(
+            [*start, t, *row] for t, row in zip(each.times.tolist(), values, strict=True)
+        )
+
+
+def unstated_kinds(demonstrations: Sequence[Demonstration]) -> dict[str, Kind]:
+    """The task variables that would not come back as they are from the table alone."""
+    kinds = {}
+    for name, value in demonstrations[0].task.items():
+        words = any(math.isnan(number(str(each.task[name]), ".")) for each in demonstrations)
+        guessed = Kind.CATEGORICAL if words else Kind.REAL
+        misread = label_name(name) != name or Heading.of(0, name).key in RESERVED_NAMES
+        if kind_of(value) is not guessed or misread:
+            kinds[name] = kind_of(value)
+    return kinds

@@ -1,0 +1,1 @@
+"""What files say about a robot: its URDF and its limits."""

@@ -1,0 +1,1 @@
+"""What a motion's columns are, and the coordinates that they are learnt in."""

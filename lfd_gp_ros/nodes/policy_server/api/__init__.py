@@ -1,0 +1,1 @@
+"""What clients see: requests, replies, the action and the preview."""

@@ -1,0 +1,116 @@
+"""The `generate_trajectory` service."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from typing import Any
+
+from rclpy.node import Node
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.errors import MissingDependencyError
+from lfd_gp_ros.motion import Trajectory
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES, is_pose
+from lfd_gp_ros.nodes.codes import RefusedError, explain
+from lfd_gp_ros.nodes.policy_server.api.messages import (
+    doubles,
+    joint_trajectory_message,
+    pose_trajectory_message,
+)
+from lfd_gp_ros.nodes.policy_server.api.preview import Preview
+from lfd_gp_ros.nodes.policy_server.api.request import Request
+from lfd_gp_ros.nodes.policy_server.execution.commander import Commander
+from lfd_gp_ros.nodes.policy_server.robot.description import Robot
+from lfd_gp_ros.nodes.policy_server.robot.state import RobotState
+from lfd_gp_ros.nodes.policy_server.robot.tool_motion import tool_trajectory
+from lfd_gp_ros.nodes.policy_server.waiting import Worker
+from lfd_gp_ros.skill import Plan
+
+_SPARE_POINTS = 1000
+
+
+class Generation:
+    """Answers with a trajectory, and has the commander start it if asked to."""
+
+    def __init__(
+        self,
+        node: Node,
+        read: Callable[[Any], Awaitable[Request]],
+        *,
+        robot: Robot,
+        state: RobotState,
+        commander: Commander,
+        preview: Preview,
+    ) -> None:
+        self._read, self._robot, self._state = read, robot, state
+        self._commander, self._preview = commander, preview
+        self._worker = Worker(node)
+        self._spares = [JointTrajectoryPoint() for _ in range(_SPARE_POINTS)]
+
+    async def answer(self, message: Any, response: Any) -> None:
+        """Fill the response, or raise."""
+        if message.execute:
+            motion = await self._commander.start(lambda: self._read(message))
+            request, plan, timed, sent = motion.asked, motion.plan, motion.timed, motion.sent
+            response.warnings = motion.warnings
+            try:
+                await self._worker.compute(
+                    self._fill, response, plan, sent.trajectory, sent.encoded
+                )
+            except Exception as error:  # a client that is told of failure expects no motion
+                self._commander.stop(*explain(error))
+                raise
+        else:
+            request = await self._read(message)
+            arguments = (request, self._seed(request, response), response)
+            if self._commander.busy:  # the executor must stay free to watch the arm
+                plan, timed = await self._worker.compute(self._generate, *arguments)
+            else:  # this reply is sent before anything else runs, so the next may reuse its points
+                plan, timed = self._generate(*arguments, self._spares)
+        response.duration, response.slowed = timed.duration, bool(timed.slowed)
+        response.novelty, response.revision = float(plan.novelty), request.revision
+        response.message = _summary(timed)
+        self._preview.show(plan)
+
+    def _seed(self, request: Request, response: Any) -> Floats | None:
+        """The joints that inverse kinematics start from, if the reply is to be in joints."""
+        robot = self._robot
+        if not (robot.has_kinematics and robot.moves_the_tool(request.skill.names)):
+            return None
+        try:
+            return self._state.joint_positions(robot.chain().joints)
+        except (RefusedError, MissingDependencyError) as error:
+            response.warnings.append(f"the trajectory is not in joints: {error}")
+            return None
+
+    def _generate(
+        self, request: Request, seed: Floats | None, response: Any, spares: Sequence[Any] = ()
+    ) -> tuple[Plan, Trajectory]:
+        plan, robot = request.plan(), self._robot
+        path, limits = plan.path, robot.limits()
+        if seed is not None:
+            chain = robot.chain()
+            path = chain.joint_path(robot.tool_path(path), seed, limits.only(chain.joints))
+        timed = request.timed(path, limits)
+        response.warnings += [*plan.warnings, *timed.warnings]
+        self._fill(response, plan, timed, joint_trajectory_message(timed, spares))
+        return plan, timed
+
+    def _fill(self, response: Any, plan: Plan, trajectory: Trajectory, sent: Any) -> None:
+        robot, names = self._robot, plan.path.names
+        is_message = isinstance(sent, JointTrajectory)
+        response.trajectory = sent if is_message else joint_trajectory_message(trajectory)
+        poses = trajectory if is_pose(trajectory.names) else None
+        if poses is None and robot.moves_the_tool(names) and POSE_NAMES[0] not in trajectory.names:
+            poses = tool_trajectory(robot.chain(), trajectory, robot.frame)
+        if poses is not None:
+            times = [point.time_from_start for point in response.trajectory.points]
+            response.pose_trajectory = pose_trajectory_message(poses, robot.link, times)
+            response.pose_trajectory.header.frame_id = poses.frame or robot.frame
+        response.std, response.std_names = doubles(plan.std(trajectory.phases)), list(names)
+        response.phases = doubles(trajectory.phases)
+
+
+def _summary(timed: Trajectory) -> str:
+    """What a reply says of a trajectory."""
+    grown = ", longer than was asked for or taught, to keep within the limits" * bool(timed.slowed)
+    return f"the motion takes {timed.duration:.3g} s{grown}"

@@ -1,0 +1,83 @@
+"""The `execute_skill` action."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+
+from lfd_gp_ros.action import ExecuteSkill
+from lfd_gp_ros.msg import Code
+from lfd_gp_ros.nodes.codes import explain
+from lfd_gp_ros.nodes.policy_server.api.preview import Preview
+from lfd_gp_ros.nodes.policy_server.api.request import Request
+from lfd_gp_ros.nodes.policy_server.execution.commander import Commander
+from lfd_gp_ros.nodes.policy_server.execution.execution import Execution
+from lfd_gp_ros.nodes.policy_server.waiting import Pulse
+
+Feedback = ExecuteSkill.Feedback
+
+
+class SkillAction:
+    """Every goal is accepted, since a rejection could not say why; a bad one is then aborted."""
+
+    def __init__(
+        self,
+        node: Node,
+        read: Callable[[Any], Awaitable[Request]],
+        *,
+        commander: Commander,
+        preview: Preview,
+        pulse: Pulse,
+    ) -> None:
+        self._node, self._read = node, read
+        self._commander, self._preview, self._pulse = commander, preview, pulse
+        self._server = ActionServer(
+            node,
+            ExecuteSkill,
+            "execute_skill",
+            self._execute,
+            callback_group=ReentrantCallbackGroup(),
+            cancel_callback=lambda _goal: CancelResponse.ACCEPT,
+        )
+
+    async def _execute(self, goal: Any) -> Any:
+        result = ExecuteSkill.Result()
+        try:
+            await self._run(goal, result)
+        except Exception as error:
+            result.code, result.message = explain(error)
+            self._node.get_logger().warning(f"execute_skill refused: {result.message}")
+        result.success = result.code == Code.OK
+        if result.success:
+            goal.succeed()
+        elif result.code == Code.CANCELED:
+            goal.canceled()
+        else:
+            goal.abort()
+        return result
+
+    async def _run(self, goal: Any, result: Any) -> None:
+        motion = await self._commander.start(
+            lambda: self._read(goal.request), lambda: goal.is_cancel_requested
+        )
+        self._preview.show(motion.plan)
+        execution = motion.execution
+        while (outcome := execution.outcome) is None:
+            goal.publish_feedback(_feedback(execution))
+            await self._pulse.next()
+        result.code, result.message = outcome
+        result.phase, result.warnings = execution.phase, motion.warnings
+        result.duration, result.slowed = motion.timed.duration, bool(motion.timed.slowed)
+        result.novelty, result.revision = float(motion.plan.novelty), motion.asked.revision
+
+
+def _feedback(execution: Execution) -> Any:
+    running = Feedback.RUNNING if execution.phase > 0 else Feedback.LEADING_IN
+    return Feedback(
+        state=Feedback.STOPPING if execution.cause else running,
+        phase=execution.phase,
+        remaining=float(execution.remaining),
+        tracking_error=float(execution.tracking_error),
+    )

@@ -1,0 +1,1 @@
+"""Starting, changing, watching and stopping a motion."""

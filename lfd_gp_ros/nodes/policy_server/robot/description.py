@@ -1,0 +1,164 @@
+"""What is known of the robot: its limits and its kinematics."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path as FilePath
+
+import numpy as np
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.errors import InputError, LfdError, listed, quoted
+from lfd_gp_ros.formats import read_limits
+from lfd_gp_ros.formats.robot.urdf import limits_from_urdf
+from lfd_gp_ros.formats.text import read_text
+from lfd_gp_ros.motion import Limits
+from lfd_gp_ros.motion.kinematics import Chain, on_plane
+from lfd_gp_ros.motion.outputs.names import is_pose
+from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.msg import Code
+from lfd_gp_ros.nodes.codes import RefusedError
+from lfd_gp_ros.nodes.policy_server.settings import LimitSettings, Settings
+from lfd_gp_ros.nodes.qos import LATCHED
+
+_RAMP_TIME = 0.1  # s in which a joint with no jerk limit may reach its acceleration limit
+
+
+class Robot:
+    """Parameters override `limits.file`, which overrides the URDF.
+
+    Attributes:
+        problem: why the robot's description cannot be used; empty if it can, or there is none.
+    """
+
+    def __init__(self, node: Node, settings: Settings) -> None:
+        self._node, self._settings = node, settings
+        self._from_parameters = _parameter_limits(settings.limits, settings.general.joints)
+        self._urdf = self.problem = ""
+        self._chains = threading.local()
+        self._limits = self._layered(Limits())
+        if file := settings.kinematics.urdf:
+            self._describe(read_text(FilePath(file).expanduser()), file)
+        else:
+            node.create_subscription(String, "robot_description", self._on_description, LATCHED)
+
+    @property
+    def has_kinematics(self) -> bool:
+        """Whether they are configured; `chain` says whether they work."""
+        return bool(self._settings.kinematics.tip_link)
+
+    @property
+    def link(self) -> str:
+        """What poses are the poses of."""
+        return self._settings.kinematics.tip_link or "tool"
+
+    @property
+    def frame(self) -> str:
+        """The frame that poses must be in; empty if any will do."""
+        base = self._settings.kinematics.base_link if self.has_kinematics else ""
+        return self._settings.general.frame or base
+
+    def description_is_due(self) -> bool:
+        """Whether something offers a description that has not arrived yet."""
+        topic = self._node.resolve_topic_name("robot_description")
+        return not (self._urdf or self.problem) and self._node.count_publishers(topic) > 0
+
+    def chain(self) -> Chain:
+        """The calling thread's own."""
+        urdf, links = self._urdf, self._settings.kinematics
+        if not urdf:
+            cause = self.problem or "no robot_description has come, and kinematics.urdf is not set"
+            raise RefusedError(Code.NOT_CONFIGURED, f"there are no kinematics: {cause}")
+        if getattr(self._chains, "urdf", None) is not urdf:
+            try:
+                self._chains.chain = Chain(urdf, links.base_link, links.tip_link)
+            except InputError as error:
+                raise RefusedError(Code.NOT_CONFIGURED, f"kinematics: {error}") from None
+            self._chains.urdf = urdf
+        return self._chains.chain
+
+    def moves_the_tool(self, outputs: Sequence[str]) -> bool:
+        """Whether a skill's outputs are a pose, or positions on the configured plane."""
+        oriented = bool(self._settings.kinematics.tool_orientation)
+        return is_pose(outputs) or (oriented and {"x", "y"} <= set(outputs))
+
+    def tool_path(self, path: Path) -> Path:
+        """A path that `moves_the_tool`, as poses in the robot's frame."""
+        links = self._settings.kinematics
+        if not is_pose(path.names):
+            plane, orientation = np.array(links.plane), np.array(links.tool_orientation)
+            path = on_plane(path, plane, links.plane_scale, orientation)
+            return replace(path, frame=self.frame or links.base_link)
+        if path.frame and self.frame and path.frame != self.frame:
+            raise RefusedError(
+                Code.NOT_CONFIGURED,
+                f"the skill was taught in the frame {quoted(path.frame)}, but the robot's poses are"
+                f" in {quoted(self.frame)}; if they are the same, set parameter frame",
+            )
+        return replace(path, frame=self.frame or path.frame)
+
+    def limits(self) -> Limits:
+        """All that are known, scaled. Refuses while the description cannot be used."""
+        if self.problem:
+            raise RefusedError(Code.NOT_CONFIGURED, f"the limits are unknown: {self.problem}")
+        return self._limits
+
+    def execution_limits(self, names: Sequence[str], units: Floats) -> tuple[Limits, list[str]]:
+        """The limits of `names`, with defaults in (D,) `units` filled in; and warnings."""
+        known, chosen = self.limits().only(names), self._settings.limits
+        velocity, acceleration, jerk = {}, {}, {}
+        for name, unit in zip(names, units.tolist(), strict=True):
+            velocity[name] = chosen.default_velocity * unit
+            acceleration[name] = chosen.default_acceleration * unit
+            ramp = known.acceleration.get(name, 0.0) / _RAMP_TIME
+            jerk[name] = max(chosen.default_jerk * unit, ramp)
+        outcomes = dict.fromkeys(("velocity", "acceleration", "jerk"), "a cautious default is used")
+        warnings = [
+            f"no {kind} limit is known for {listed(lacking)}, so {outcome}"
+            for kind, outcome in {"position": "none is checked", **outcomes}.items()
+            if (lacking := [name for name in names if name not in getattr(known, kind)])
+        ]
+        defaults = Limits(velocity=velocity, acceleration=acceleration, jerk=jerk)
+        return defaults.overridden_by(known), warnings
+
+    def _on_description(self, message: String) -> None:
+        try:
+            self._describe(message.data, "robot_description")
+        except LfdError as error:
+            self._urdf, self.problem = "", str(error)
+            self._node.get_logger().error(f"nothing will be executed: {error}")
+
+    def _describe(self, urdf: str, source: str) -> None:
+        self._limits = self._layered(limits_from_urdf(urdf, source))
+        self._urdf, self.problem = urdf, ""
+
+    def _layered(self, described: Limits) -> Limits:
+        chosen = self._settings.limits
+        if chosen.file:
+            described = read_limits(FilePath(chosen.file).expanduser(), base=described)
+        return described.overridden_by(self._from_parameters).scaled(chosen.scale)
+
+
+def _parameter_limits(chosen: LimitSettings, joints: Sequence[str]) -> Limits:
+    names = chosen.names or joints
+
+    def by_name(key: str) -> dict[str, float]:
+        values = getattr(chosen, key)
+        if values and (not names or len(values) not in (1, len(names))):
+            raise InputError(
+                f"parameter limits.{key} has {len(values)} values for {len(names)} names;"
+                " give one, or one for each of limits.names or joints"
+            )
+        return dict(zip(names, values * len(names), strict=False))
+
+    lowest, highest = by_name("min_position"), by_name("max_position")
+    if bool(lowest) != bool(highest):
+        raise InputError("parameters limits.min_position and limits.max_position go together")
+    return Limits(
+        position={name: (lowest[name], highest[name]) for name in lowest},
+        velocity=by_name("velocity"),
+        acceleration=by_name("acceleration"),
+        jerk=by_name("jerk"),
+    )

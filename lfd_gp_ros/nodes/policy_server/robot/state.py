@@ -1,0 +1,85 @@
+"""Where the arm is, in the terms that it is commanded in."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from geometry_msgs.msg import PoseStamped
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.errors import quoted
+from lfd_gp_ros.formats.recordings.messages import pose_values
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES
+from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.msg import Code
+from lfd_gp_ros.nodes.codes import RefusedError
+from lfd_gp_ros.nodes.policy_server.robot.description import Robot
+from lfd_gp_ros.nodes.policy_server.robot.measurements import Measurements, Reading, seconds_now
+from lfd_gp_ros.nodes.policy_server.robot.tool_motion import tool_states
+from lfd_gp_ros.nodes.policy_server.settings import Settings
+from lfd_gp_ros.nodes.qos import any_publisher
+
+_DEPTH = 10  # for publishers that interleave; any deeper would only hold old news
+
+
+class RobotState:
+    """Joints come from `joint_states`. A pose comes through kinematics, or from `current_pose`."""
+
+    def __init__(self, node: Node, robot: Robot, settings: Settings) -> None:
+        self._node, self._robot = node, robot
+        poses = settings.general.output == "pose_setpoints"
+        self._through_kinematics = poses and robot.has_kinematics
+        kind, topic, callback = JointState, "joint_states", self._on_joints
+        if poses and not robot.has_kinematics:
+            kind, topic, callback = PoseStamped, "current_pose", self._on_pose
+        subscription = node.create_subscription(kind, topic, callback, any_publisher(_DEPTH))
+        self._measurements = Measurements(subscription.topic_name, settings.safety.state_timeout)
+        self._frame = ""
+
+    def hears_anything(self) -> bool:
+        """Whether any state is fresh."""
+        return bool(self._measurements.fresh())
+
+    def problem(self, names: Sequence[str]) -> str:
+        """Why `names` cannot be read now; empty if they can."""
+        through = self._through_kinematics
+        return self._measurements.problem(self._robot.chain().joints if through else names)
+
+    def read(self, names: Sequence[str]) -> Reading:
+        """The latest state of `names`, which must have no `problem`."""
+        if not self._through_kinematics:
+            return self._measurements.read(names)
+        chain = self._robot.chain()
+        joints = self._measurements.read(chain.joints)
+        rates = joints.velocities[None]
+        poses, velocities, _ = tool_states(chain, joints.positions[None], rates, 0 * rates)
+        return replace(joints, positions=poses[0], velocities=velocities[0])
+
+    def joint_positions(self, joints: Sequence[str]) -> Floats:
+        """(J,), or a refusal if they are not fresh."""
+        if problem := self._measurements.problem(joints):
+            raise RefusedError(Code.NO_JOINT_STATE, problem)
+        return self._measurements.read(joints).positions
+
+    def in_measured_frame(self, path: Path) -> Path:
+        """The path, with the frame of `current_pose` if it has none. Another frame is refused."""
+        if path.frame and self._frame and path.frame != self._frame:
+            raise RefusedError(
+                Code.NOT_CONFIGURED,
+                f"the poses to send are in the frame {quoted(path.frame)}, but"
+                f" {self._measurements.topic} is in {quoted(self._frame)}",
+            )
+        return replace(path, frame=path.frame or self._frame)
+
+    def _on_joints(self, message: JointState) -> None:
+        stamp, now = message.header.stamp, seconds_now(self._node)
+        self._measurements.record(
+            message.name, message.position, message.velocity, stamp=stamp, now=now
+        )
+
+    def _on_pose(self, message: PoseStamped) -> None:
+        stamp, now, pose = message.header.stamp, seconds_now(self._node), pose_values(message.pose)
+        if any(pose[3:]):
+            self._frame = message.header.frame_id
+            self._measurements.record(POSE_NAMES, pose, (), stamp=stamp, now=now)

@@ -1,0 +1,1 @@
+"""How good a skill is, which demonstrations look wrong, and what to show next."""

@@ -1,0 +1,178 @@
+"""Cross-validation: how well a skill predicts demonstrations that it was not shown."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats, Integers
+from lfd_gp_ros.errors import InputError, quoted, unknown_name
+from lfd_gp_ros.motion.alignment import align
+from lfd_gp_ros.motion.demonstration import Demonstration, TaskValue
+from lfd_gp_ros.motion.outputs.names import POSITION_NAMES, QUATERNION_NAMES
+from lfd_gp_ros.motion.trajectory import BAND_95
+from lfd_gp_ros.skill.evaluation.metrics import evenly_spaced, path_error
+from lfd_gp_ros.skill.evaluation.units import common_units
+from lfd_gp_ros.skill.learning.dataset import labels_of
+from lfd_gp_ros.skill.options import FitOptions
+from lfd_gp_ros.skill.skill import Skill
+from lfd_gp_ros.skill.task.encoding import (
+    decode_task,
+    encode_tasks,
+    infer_variables,
+    is_categorical,
+)
+
+HOLD_OUTS = ("replicate", "condition")
+
+_PHASES = np.linspace(0, 1, 200)
+_KEPT = -1  # the fold of a demonstration that is never held out
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Over some held-out demonstrations.
+
+    Attributes:
+        held_out: how many.
+        path_error: their mean, in the outputs' unit. Of a pose, only the position counts.
+        r_squared: of all outputs, at even steps of path length; 1 is perfect.
+        coverage: the share of samples inside the 95% band, at even steps of time.
+    """
+
+    held_out: int
+    path_error: float
+    r_squared: float
+    coverage: float
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The `overall` scores, and those of each of the `conditions` that were held out."""
+
+    overall: Scores
+    conditions: tuple[tuple[dict[str, TaskValue], Scores], ...]
+
+
+class _Errors(NamedTuple):
+    path_error: float
+    unexplained: float
+    variance: float
+    coverage: float
+
+
+def evaluate(
+    demonstrations: Iterable[Demonstration],
+    *,
+    hold_out: str = "replicate",
+    folds: int = 5,
+    report: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> Evaluation | None:
+    """Fit without each fold in turn, and score it. None if nothing can be held out.
+
+    Args:
+        demonstrations: as for `Skill.fit`.
+        hold_out: a `replicate` of a condition that stays taught, or a whole `condition` whose
+            categories do.
+        folds: the most fits to make.
+        report: called with the fits done and their total.
+        options: those of `Skill.fit`.
+    """
+    if hold_out not in HOLD_OUTS:
+        raise InputError(unknown_name("hold_out", str(hold_out), HOLD_OUTS))
+    if not isinstance(folds, int | np.integer) or folds < 2:
+        raise InputError(f"folds must be a whole number, at least 2, not {quoted(folds)}")
+    FitOptions.of(options)
+    every = list(demonstrations)
+    if not every:
+        raise InputError("there are no demonstrations to evaluate")
+    variables = infer_variables([each.task for each in every])
+    conditions = encode_tasks(variables, [each.task for each in every])
+    # Each fold must find the same kinds of variable, so every value is given its variable's.
+    every = [
+        Demonstration(d.times, d.values, d.names, decode_task(variables, c), id=d.id, frame=d.frame)
+        for d, c in zip(every, conditions, strict=True)
+    ]
+    labels, folds = labels_of(conditions), min(folds, len(every))
+    if hold_out == "replicate":
+        assigned = _replicate_folds(labels, folds)
+    else:
+        assigned = _condition_folds(labels, conditions[:, is_categorical(variables)], folds)
+    used = np.unique(assigned[assigned != _KEPT])
+    errors = np.empty((len(every), len(_Errors._fields)))
+    for done, fold in enumerate(used, 1):
+        skill = Skill.fit([every[n] for n in np.flatnonzero(assigned != fold)], **options)
+        errors[assigned == fold] = _errors(
+            skill, [every[n] for n in np.flatnonzero(assigned == fold)]
+        )
+        if report:
+            report(done, len(used))
+    if not used.size:
+        return None
+    members = [np.flatnonzero(labels == label) for label in np.unique(labels[assigned != _KEPT])]
+    return Evaluation(
+        _scores(errors[assigned != _KEPT]),
+        tuple((every[own[0]].task, _scores(errors[own])) for own in members),
+    )
+
+
+def _replicate_folds(labels: Integers, folds: int) -> Integers:
+    """Dealt out condition by condition, so that no fold takes all of one."""
+    assigned = np.argsort(np.argsort(labels, kind="stable")) % folds
+    return np.where(np.bincount(labels)[labels] > 1, assigned, _KEPT)
+
+
+def _condition_folds(labels: Integers, categories: Floats, folds: int) -> Integers:
+    """Dealt out in a fixed shuffle, each to a fold that leaves its categories taught."""
+    own = categories[np.unique(labels, return_index=True)[1]]
+    assigned = np.full(len(own), _KEPT)
+    for turn, condition in enumerate(np.random.RandomState(0).permutation(len(own))):
+        for fold in (turn + np.arange(folds)) % folds:
+            left = (assigned != fold) & (np.arange(len(own)) != condition)
+            if left.any() and (own[left] == own[condition]).any(axis=0).all():
+                assigned[condition] = fold
+                break
+    return assigned[labels]
+
+
+def _errors(skill: Skill, held_out: Sequence[Demonstration]) -> list[_Errors]:
+    coordinates, units = skill.coordinates, common_units(skill)
+    recordings = ((each.times, coordinates.encode(each)) for each in held_out)
+    truths = align(recordings, np.zeros(len(held_out)), method="linear", phases=len(_PHASES)).values
+    centre = skill.model.observations.means.mean(axis=(0, 1)) / units
+    measured = _measured(skill)
+    errors = []
+    for demonstration, truth in zip(held_out, truths, strict=True):
+        plan = skill.plan(demonstration.task)
+        planned, shown = plan.path.spline(_PHASES), coordinates.decode(truth)
+        guess = evenly_spaced(
+            coordinates.encode(Demonstration(_PHASES, planned, skill.names)) / units
+        )
+        target = evenly_spaced(truth / units)
+        inside = np.abs(shown - planned) <= BAND_95 * plan.std(_PHASES)
+        varying = np.ptp(np.concatenate([shown, planned]), axis=0) > 1e-12
+        errors.append(
+            _Errors(
+                path_error(planned[:, measured], shown[:, measured]),
+                np.square(target - guess).sum(),
+                np.square(target - centre).sum(),
+                inside[:, varying].mean() if varying.any() else 1.0,
+            )
+        )
+    return errors
+
+
+def _measured(skill: Skill) -> list[int]:
+    """The outputs that path error is measured in, since metres and quaternions do not add up."""
+    names = (
+        POSITION_NAMES if skill.is_pose else [n for n in skill.names if n not in QUATERNION_NAMES]
+    )
+    return [skill.names.index(name) for name in names or skill.names]
+
+
+def _scores(errors: Floats) -> Scores:
+    mean = _Errors(*errors.mean(axis=0).tolist())
+    r_squared = 1 - mean.unexplained / mean.variance if mean.variance else 1.0
+    return Scores(len(errors), mean.path_error, r_squared, mean.coverage)

@@ -1,0 +1,186 @@
+"""Demonstrations that look wrong: mislabelled, aborted, or taking another route."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats, Integers
+from lfd_gp_ros.errors import listed, quoted
+from lfd_gp_ros.gp import single_threaded
+from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.skill.evaluation.leave_one_out import Peers, distances
+from lfd_gp_ros.skill.skill import Skill
+from lfd_gp_ros.skill.task.encoding import decode_task
+
+_FEWEST = 4  # demonstrations, below which there is no telling what is usual
+_ROUNDS = 8
+_ONE_AT_ONCE_IN = 20  # demonstrations of a kind
+_FAR = 3.5  # usual distances from what the others predict
+_FAR_IF_EXPLAINED = 1.5  # the same, where another label or an early end accounts for it
+_EXPLAINED = 0.6  # of the distance, left by such an account
+_MATERIAL = 0.2  # of the motion's size; nobody minds less, however steady the teacher
+_ROUTES_APART = 0.3  # likewise
+_STOPS = np.linspace(0.1, 0.85, 16)
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """A demonstration that looks wrong, by its `index` among those given and its `id`, if any."""
+
+    index: int
+    id: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"demonstration {quoted(self.id) if self.id else self.index} {self.reason}"
+
+
+def find_suspects(skill: Skill, demonstrations: Iterable[Demonstration]) -> list[Suspect]:
+    """Those of a skill's demonstrations that lie far from what the others predict, in order."""
+    every = list(demonstrations)
+    if len(every) < _FEWEST:
+        return []
+    with single_threaded():
+        inquiry = _Inquiry(skill, Peers(skill, every))
+        reasons = inquiry.outliers()
+        reasons |= dict(inquiry.second_routes())
+    return [Suspect(index, every[index].id, reasons[index]) for index in sorted(reasons)]
+
+
+class _Inquiry:
+    """Sets the worst aside and looks again, since one that is wrong makes its peers look wrong."""
+
+    def __init__(self, skill: Skill, peers: Peers) -> None:
+        self._variables, self._peers = skill.variables, peers
+        self._trust(np.ones(len(peers.paths), dtype=bool))
+
+    def outliers(self) -> dict[int, str]:
+        """Why each of those that stand alone looks wrong."""
+        # Among a few, the worst hides by drawing the others' predictions its way.
+        aside = self._worst(np.flatnonzero(self._gaps > _MATERIAL * self._sizes * self._doubts))
+        reasons: dict[int, str] = {}
+        for _ in range(_ROUNDS):
+            trusted = np.isin(np.arange(len(self._trusted)), aside, invert=True)
+            if 2 * trusted.sum() <= len(trusted):
+                break
+            self._trust(trusted)
+            reasons = self._reasons()
+            if reasons.keys() == set(aside):
+                break
+            new = np.array([index for index in reasons if trusted[index]], dtype=np.intp)
+            aside = [index for index in aside if index in reasons] + self._worst(new)
+        return reasons
+
+    def second_routes(self) -> Iterator[tuple[int, str]]:
+        """The fewer of like demonstrations that fall in two groups, with the mean in between."""
+        peers = self._peers
+        replicated = self._counts[peers.labels] >= _FEWEST
+        groups = np.where(replicated, peers.labels, -1 - peers.kinds)
+        for group in np.unique(groups):
+            members = np.flatnonzero((groups == group) & self._trusted)
+            if len(members) < _FEWEST:
+                continue
+            paths = peers.paths[members] - (self._expected[members] if group < 0 else 0.0)
+            fewer = members[_second_group(paths, _ROUTES_APART * self._sizes[members].mean())]
+            for index in fewer.tolist():
+                yield (
+                    index,
+                    (
+                        f"is one of {len(fewer)} that take another route than"
+                        f" {len(members) - len(fewer)} like them:"
+                        " the mean runs where no one went"
+                    ),
+                )
+
+    def _worst(self, indices: Integers) -> list[int]:
+        """The worst few of each kind. The rest may look wrong only because of them."""
+        kinds, surprises = self._peers.kinds[indices], (self._gaps / self._doubts)[indices]
+        worst = []
+        for kind in np.unique(kinds):
+            own = np.flatnonzero(kinds == kind)
+            most = 1 + np.count_nonzero(self._peers.kinds == kind) // _ONE_AT_ONCE_IN
+            worst += indices[own[np.argsort(-surprises[own])[:most]]].tolist()
+        return worst
+
+    def _trust(self, trusted: np.ndarray) -> None:
+        peers, self._trusted = self._peers, trusted
+        self._means, self._counts = peers.means(trusted)
+        self._expected, self._doubts = peers.expected(trusted)
+        self._gaps = distances(peers.paths - self._expected)
+        self._sizes = distances(self._expected - self._expected.mean(axis=1, keepdims=True))
+
+    def _reasons(self) -> dict[int, str]:
+        surprises = self._gaps / self._doubts
+        usual = _usual(surprises, self._peers.kinds, self._trusted)
+        odd = (surprises > _FAR_IF_EXPLAINED * usual) & (surprises > _MATERIAL * self._sizes)
+        reasons = {}
+        for index in np.flatnonzero(odd).tolist():
+            if self._like_a_neighbour(index):
+                continue
+            left, reason = min(self._other_label(index), self._early_end(index))
+            if left < min(_EXPLAINED * self._gaps[index], _FAR * usual[index]):
+                reasons[index] = reason
+            elif surprises[index] > _FAR * usual[index]:
+                reasons[index] = "takes another route than those like it"
+        return reasons
+
+    def _like_a_neighbour(self, index: int) -> bool:
+        """With no replicate to compare with, a sharp change in the task explains as much."""
+        label = self._peers.labels[index]
+        if self._counts[label] > self._trusted[index]:
+            return False
+        near = self._peers.nearest_conditions(label, self._counts > 0)
+        gaps = distances(self._means[near] - self._peers.paths[index])
+        return bool(
+            np.any(gaps < max(_EXPLAINED * self._gaps[index], _MATERIAL * self._sizes[index]))
+        )
+
+    def _other_label(self, index: int) -> tuple[float, str]:
+        peers = self._peers
+        gaps = np.where(self._counts, distances(self._means - peers.paths[index]), np.inf)
+        gaps[peers.labels[index]] = np.inf
+        own, other = (
+            decode_task(self._variables, peers.conditions[row])
+            for row in (peers.labels[index], gaps.argmin())
+        )
+        differing = [name for name in own if own[name] != other[name]]
+        said, seems = (
+            listed(f"{name}={task[name]}" for name in differing) for task in (own, other)
+        )
+        return float(gaps.min()), f"may be mislabelled: it says {said} but looks like {seems}"
+
+    def _early_end(self, index: int) -> tuple[float, str]:
+        expected = self._expected[index]
+        steps = np.linspace(0, 1, len(expected))
+        beginnings = [np.interp(np.outer(_STOPS, steps), steps, column) for column in expected.T]
+        gaps = distances(np.stack(beginnings, axis=2) - self._peers.paths[index])
+        stop = _STOPS[gaps.argmin()]
+        return float(gaps.min()), f"may have been aborted: it stops about {stop:.0%} of the way"
+
+
+def _usual(surprises: Floats, kinds: Integers, trusted: np.ndarray) -> Floats:
+    """(N,): the median over all kinds, raised for a kind that is clearly taught less steadily."""
+    usual = np.full(len(kinds), np.median(surprises[trusted]))
+    for kind in np.flatnonzero(np.bincount(kinds[trusted]) > _FEWEST):
+        own = kinds == kind
+        usual[own] = np.sqrt(
+            usual[own] * np.maximum(np.median(surprises[own & trusted]), usual[own])
+        )
+    return usual
+
+
+def _second_group(paths: Floats, least_gap: float) -> np.ndarray:
+    """(N,) booleans: the smaller of two groups of paths that are well apart; else none."""
+    centred = (paths - paths.mean(axis=0)).reshape(len(paths), -1)
+    sides = centred @ centred[np.square(centred).sum(axis=1).argmax()] > 0
+    for _ in range(2):  # of two-means
+        sides = centred @ centred[sides].sum(axis=0) > 0
+    fewer = sides if 2 * sides.sum() <= len(sides) else ~sides
+    if fewer.sum() < 2:
+        return np.zeros_like(fewer)
+    centres = np.array([paths[~fewer].mean(axis=0), paths[fewer].mean(axis=0)])
+    gap, freedom = distances(centres[0] - centres[1]), len(paths) - 2
+    scatter = np.sqrt(np.square(distances(paths - centres[fewer.astype(int)])).sum() / freedom)
+    # Any few paths can be cut in two, so the fewer there are the clearer the gap must be.
+    return fewer & (gap > max(least_gap, (4 + 8 / freedom) * scatter))

@@ -1,0 +1,1 @@
+"""Deforming a planned path: via-points and random draws."""

@@ -1,0 +1,1 @@
+"""Task variables: their kinds, their values as numbers, and how novel a request is."""
