@@ -24,6 +24,10 @@ uint8 NO_CONTROLLER=25
 uint8 JOINT_MISMATCH=26
 uint8 NOT_MOVING=27
 uint8 NOT_CONFIGURED=28
+uint8 NO_TRANSFORM=29    # a TF frame is missing or stale
+uint8 IN_COLLISION=30    # no modest bend of the path is clear
+uint8 NO_GRIPPER=31
+uint8 CLOCK_OFFSET=32    # the controller's clock is too far from the server's
 
 # The motion ended early
 uint8 CANCELED=40
@@ -37,6 +41,10 @@ uint8 CONTROLLER_REJECTED=47
 uint8 CONTROLLER_ABORTED=48
 uint8 CONTROLLER_LOST=49
 uint8 PREEMPTED=50
+uint8 GRASP_MISSED=51    # the gripper closed on nothing
+uint8 OBJECT_LOST=52
+uint8 GRIPPER_FAILED=53
+uint8 OBSTACLE_AHEAD=54
 
 # The node failed
 uint8 FIT_FAILED=60

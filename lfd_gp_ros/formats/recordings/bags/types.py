@@ -15,6 +15,8 @@ _DEFINITIONS = {
         uint8 REAL=1
         uint8 INTEGER=2
         uint8 CATEGORICAL=3
+        uint8 POSE=4
+        uint8 ANGLE=5
         string name
         string value
         uint8 kind
