@@ -51,6 +51,10 @@ class TooNovelError(InputError):
     """The request is too far from everything that was taught."""
 
 
+class TransformError(InputError):
+    """A TF frame that is unknown, stale, or not connected to the one that it is wanted in."""
+
+
 class FormatError(InputError):
     """A file that cannot be read."""
 

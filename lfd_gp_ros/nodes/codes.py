@@ -20,6 +20,7 @@ _CODES: dict[type, int] = {
     errors.TooLargeError: Code.TOO_LARGE,
     errors.TooNovelError: Code.TOO_NOVEL,
     errors.ViaPointError: Code.BAD_VIA_POINT,
+    errors.TransformError: Code.NO_TRANSFORM,
     errors.LimitError: Code.OUTSIDE_LIMITS,
     errors.UnreachableError: Code.UNREACHABLE,
     errors.MissingDependencyError: Code.NOT_CONFIGURED,
