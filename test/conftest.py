@@ -1,3 +1,4 @@
+import ctypes
 import os
 import signal
 from contextlib import ExitStack
@@ -8,6 +9,7 @@ from hypothesis import settings
 
 from lfd_gp_ros.nodes.isolation import private_domain
 from lfd_gp_ros.nodes.process import NodeProcess
+from test.interfaces import search_paths
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -56,3 +58,25 @@ def start(ros, tmp_path):
     for node in nodes:
         assert "Traceback" not in node.output()
         assert "internal error" not in node.output()
+
+
+def make_importable(package, monkeypatch):
+    """In this process, and in the nodes that are started afterwards."""
+    pytest.importorskip("rclpy")
+    if paths := search_paths(package):
+        monkeypatch.syspath_prepend(paths["PYTHONPATH"])
+        for variable, folder in paths.items():
+            monkeypatch.setenv(variable, str(folder), prepend=os.pathsep)
+        # This process is too old to be told LD_LIBRARY_PATH, and ROS opens these by bare names.
+        for library in paths["LD_LIBRARY_PATH"].glob("*typesupport*.so"):
+            ctypes.CDLL(str(library))
+
+
+@pytest.fixture
+def control_msgs(monkeypatch):
+    make_importable("control_msgs", monkeypatch)
+
+
+@pytest.fixture
+def tf2_msgs(monkeypatch):
+    make_importable("tf2_msgs", monkeypatch)

@@ -1,8 +1,8 @@
 <?xml version="1.0"?>
 <package format="3">
-  <name>control_msgs</name>
+  <name>tf2_msgs</name>
   <version>0.0.0</version>
-  <description>The fields of FollowJointTrajectory, for tests where control_msgs is not installed.</description>
+  <description>The fields of the types that lfd_gp_ros uses, for where tf2_msgs is not installed.</description>
   <maintainer email="maintainers@example.org">The lfd_gp_ros maintainers</maintainer>
   <license>Apache-2.0</license>
   <buildtool_depend>ament_cmake</buildtool_depend>
