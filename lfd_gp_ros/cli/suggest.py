@@ -65,4 +65,4 @@ def _range(skill: Skill, text: str) -> TaskVariable:
     lowest, highest = (
         parse_task_value(name, end, Kind.REAL) for end in (low, high if colon else low)
     )
-    return replace(variable, minimum=float(lowest), maximum=float(highest))
+    return replace(variable, minimum=float(str(lowest)), maximum=float(str(highest)))

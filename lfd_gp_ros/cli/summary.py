@@ -24,7 +24,7 @@ def skill_lines(skill: Skill) -> list[str]:
 def demonstration_lines(demonstrations: Sequence[Demonstration]) -> list[str]:
     """What a skill would be taught."""
     first, tasks = demonstrations[0], [each.task for each in demonstrations]
-    conditions = {tuple(sorted(task.items())) for task in tasks}
+    conditions = {frozenset(task.items()) for task in tasks}
     names = dict.fromkeys(name for each in demonstrations for name in each.names)
     rates = [(len(each.times) - 1) / each.duration for each in demonstrations]
     return [
@@ -45,10 +45,12 @@ def _taught(
 
 
 def _variable(variable: TaskVariable) -> str:
-    values = listed(variable.categories)
-    if variable.kind is not Kind.CATEGORICAL:
-        values = _span([variable.minimum, variable.maximum], "g")
-    return f"task variable {listed([variable.name])} ({variable.kind.value}): {values}"
+    what = f"task variable {listed([variable.name])} ({variable.kind.value})"
+    if variable.kind is Kind.CATEGORICAL:
+        return f"{what}: {listed(variable.categories)}"
+    if variable.kind is Kind.POSE:
+        return what
+    return f"{what}: {_span([variable.minimum, variable.maximum], 'g')}"
 
 
 def _span(numbers: Iterable[float], form: str = ".4g") -> str:

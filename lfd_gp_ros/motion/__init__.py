@@ -2,7 +2,7 @@
 
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.motion.limits import Limits
-from lfd_gp_ros.motion.pose import Pose
+from lfd_gp_ros.motion.pose import Angle, Pose
 from lfd_gp_ros.motion.trajectory import Trajectory
 
-__all__ = ["Demonstration", "Limits", "Pose", "Trajectory"]
+__all__ = ["Angle", "Demonstration", "Limits", "Pose", "Trajectory"]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +12,9 @@ from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.capacity import MAX_SAMPLES, MAX_TASK_VARIABLES, check_size
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.motion.outputs.names import check_name, check_output_names, quaternion_columns
+from lfd_gp_ros.motion.pose import Angle, Pose
 
-TaskValue = str | int | float
+TaskValue = str | int | float | Pose
 Task = Mapping[str, TaskValue]
 
 _SHORTEST_QUATERNION = 1e-6
@@ -26,7 +28,8 @@ class Demonstration:
         times: (M,) in s, strictly increasing, from any origin.
         values: (M, D), in the outputs' own units.
         names: the D outputs. `x y z qx qy qz qw` make a pose.
-        task: the task variables. A str is categorical, an int is integer, a float is real.
+        task: the task variables. A str is categorical, an int is integer, a float is real; an
+            `Angle` and a `Pose` are of those kinds.
         id: a label by which messages name the demonstration; may be empty.
         frame: the frame that poses are given in; may be empty.
     """
@@ -75,19 +78,46 @@ class Demonstration:
 
 
 def check_task(task: Task) -> dict[str, TaskValue]:
-    """The task with every value a plain str, int or finite float."""
+    """The task with every value a plain str, int or finite float, an `Angle` or a `Pose`."""
     check_size("task variables", len(task), MAX_TASK_VARIABLES)
     return {check_name("a task variable's name", name): _plain(name, task[name]) for name in task}
 
 
+def task_to_json(task: Task) -> dict[str, Any]:
+    """The task in JSON's types. A pose and an angle become objects, which say their kind."""
+
+    def tagged(value: TaskValue) -> Any:
+        if isinstance(value, Pose):
+            return {"pose": list(value.numbers)}
+        return {"angle": float(value)} if isinstance(value, Angle) else value
+
+    return {name: tagged(value) for name, value in task.items()}
+
+
+def task_from_json(document: Mapping[str, Any]) -> dict[str, TaskValue]:
+    """The inverse of `task_to_json`. What is malformed raises one of Python's usual errors."""
+
+    def untagged(value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        if "pose" in value:
+            return Pose(value["pose"][:3], value["pose"][3:])
+        return Angle(value["angle"])
+
+    return check_task({name: untagged(value) for name, value in document.items()})
+
+
 def _plain(name: str, value: object) -> TaskValue:
     what = f"task variable {quoted(name)}"
+    if isinstance(value, Angle | Pose):
+        return value
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     if isinstance(value, str):
         return check_name(what, value)
     if not isinstance(value, Real):
-        raise InputError(f"{what} must be a str, an int or a float, not {type(value).__name__}")
+        kind = type(value).__name__
+        raise InputError(f"{what} must be a str, an int, a float or a Pose, not {kind}")
     number = float(finite_array(what, np.asarray(value)))
     return int(value) if isinstance(value, Integral) else number
 

@@ -1,5 +1,6 @@
 """Where a rigid body is, and how it is turned."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,14 @@ from lfd_gp_ros.errors import InputError
 
 _SHORTEST_QUATERNION = 1e-6  # below this, rounding decides which rotation it is
 _UNIT_TO_ROUNDING = 1e-12  # left as it is, so that a pose survives being written and read
+
+
+class Angle(float):
+    """An angle in rad, as a task variable's value. Whole turns are dropped, leaving -π to π."""
+
+    def __new__(cls, radians: float) -> "Angle":
+        wrapped = math.remainder(float(finite_array("an angle", radians)), math.tau)
+        return super().__new__(cls, math.pi if wrapped == -math.pi else wrapped + 0.0)
 
 
 @dataclass(frozen=True, init=False)

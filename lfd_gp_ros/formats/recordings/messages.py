@@ -12,7 +12,14 @@ from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 from lfd_gp_ros.skill.task.variables import Kind, parse_task_value
 
 # The constants of TaskVariable.msg.
-KIND_CODES = {None: 0, Kind.REAL: 1, Kind.INTEGER: 2, Kind.CATEGORICAL: 3}
+KIND_CODES = {
+    None: 0,
+    Kind.REAL: 1,
+    Kind.INTEGER: 2,
+    Kind.CATEGORICAL: 3,
+    Kind.POSE: 4,
+    Kind.ANGLE: 5,
+}
 _KINDS = {code: kind for kind, code in KIND_CODES.items()}
 
 
@@ -38,7 +45,7 @@ def task_from_messages(variables: Sequence[Any], kinds: Mapping[str, Kind]) -> d
         if variable.kind not in _KINDS:
             raise InputError(
                 f"task variable {quoted(name)} has kind {variable.kind};"
-                " valid: 0 (AUTO), 1 (REAL), 2 (INTEGER), 3 (CATEGORICAL)"
+                " valid: 0 (AUTO), 1 (REAL), 2 (INTEGER), 3 (CATEGORICAL), 4 (POSE), 5 (ANGLE)"
             )
         task[name] = parse_task_value(
             name, variable.value, _KINDS[variable.kind] or kinds.get(name)

@@ -14,7 +14,7 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_CONFIG_BYTES, MAX_FILE_BYTES, check_size
 from lfd_gp_ros.errors import FormatError, LfdError, TooLargeError, quoted
-from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.motion.demonstration import Demonstration, task_from_json, task_to_json
 
 FORMAT = 1
 MAGIC = b"PK\x03\x04"
@@ -71,6 +71,7 @@ class Writer:
     def demonstration(self, name: str, demonstration: Demonstration) -> None:
         """Add a document, and arrays of times and of values."""
         labels = {key: getattr(demonstration, key) for key in ("id", "names", "task", "frame")}
+        labels["task"] = task_to_json(demonstration.task)
         self.document(name, {**labels, "samples": len(demonstration.times)})
         self.array(f"{name}.times", demonstration.times)
         self.array(f"{name}.values", demonstration.values)
@@ -109,7 +110,7 @@ class Reader:
             self.array(f"{name}.times", [samples]),
             self.array(f"{name}.values", [samples, len(names)]),
             names,
-            labels["task"],
+            task_from_json(labels["task"]),
             id=labels["id"],
             frame=labels["frame"],
         )

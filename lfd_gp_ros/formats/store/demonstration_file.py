@@ -9,7 +9,7 @@ import numpy as np
 from lfd_gp_ros.formats.atomic import replacing
 from lfd_gp_ros.formats.store import archive
 from lfd_gp_ros.formats.store.layout import file_name
-from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.motion.demonstration import Demonstration, task_to_json
 
 IN_USE, REMOVED = ".demo", ".removed"
 
@@ -21,8 +21,8 @@ def content_key(demonstration: Demonstration) -> str:
     names = demonstration.names
     order = sorted(range(len(names)), key=names.__getitem__)
     task = {
-        name: value if isinstance(value, str) else value + 0.0
-        for name, value in demonstration.task.items()
+        name: value if isinstance(value, str | dict) else value + 0.0
+        for name, value in task_to_json(demonstration.task).items()
     }
     digest = hashlib.sha256(json.dumps([sorted(names), task], sort_keys=True).encode())
     microseconds = np.round((demonstration.times - demonstration.times[0]) * 1e6)

@@ -1,7 +1,9 @@
 """A skill's task variables: found from its demonstrations, and matched to a request."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -16,13 +18,14 @@ from lfd_gp_ros.errors import (
     unknown_name,
 )
 from lfd_gp_ros.motion.demonstration import Task, TaskValue, check_task
+from lfd_gp_ros.motion.pose import Angle
 from lfd_gp_ros.skill.task.variables import Kind, TaskVariable, kind_of, parse_task_value
 
 
 def infer_variables(tasks: Sequence[Task]) -> tuple[TaskVariable, ...]:
     """The variables of all the tasks, by name.
 
-    Integers among reals are real, and numbers among text are categories.
+    Integers among reals are real. Numbers among angles are angles, and among text categories.
     """
     names = sorted({name for task in tasks for name in task})
     for index, task in enumerate(tasks):
@@ -57,7 +60,7 @@ def encode_tasks(variables: Sequence[TaskVariable], tasks: Sequence[Task]) -> Fl
     """(N, V): the tasks as numbers, a category as its index."""
     conditions = np.empty((len(tasks), len(variables)))
     for column, variable in enumerate(variables):
-        values = [task[variable.name] for task in tasks]
+        values: list[Any] = [task[variable.name] for task in tasks]
         if variable.kind is Kind.CATEGORICAL:
             levels = {category: level for level, category in enumerate(variable.categories)}
             values = [levels[_label(value)] for value in values]
@@ -88,11 +91,26 @@ def categorical_column(variables: Sequence[TaskVariable], name: str) -> int:
 
 def _variable(name: str, values: Sequence[TaskValue]) -> TaskVariable:
     kinds = set(map(kind_of, values))
+    if Kind.POSE in kinds:
+        if len(kinds) > 1:
+            raise InputError(f"task variable {quoted(name)} is a pose in only some demonstrations")
+        return TaskVariable(name, Kind.POSE)
     if Kind.CATEGORICAL in kinds:
         categories = sorted(set(map(_label, values)), key=_natural_order)
         return TaskVariable(name, Kind.CATEGORICAL, tuple(categories))
+    numbers = np.array(values, dtype=float)
+    if Kind.ANGLE in kinds:
+        return TaskVariable(name, Kind.ANGLE, (), *_shortest_arc(numbers))
     kind = Kind.REAL if Kind.REAL in kinds else Kind.INTEGER
-    return TaskVariable(name, kind, (), min(map(float, values)), max(map(float, values)))
+    return TaskVariable(name, kind, (), float(numbers.min()), float(numbers.max()))
+
+
+def _shortest_arc(angles: Floats) -> tuple[float, float]:
+    """Its ends: all of the circle but the widest gap between two angles."""
+    around = np.unique([Angle(angle) for angle in angles])
+    gaps = np.diff(around, prepend=around[-1] - math.tau)
+    first = int(np.round(gaps, 9).argmax())
+    return float(around[first]), float(around[first - 1] + math.tau * (first > 0))
 
 
 def _natural_order(label: str) -> tuple[list[str], str]:
@@ -102,11 +120,12 @@ def _natural_order(label: str) -> tuple[list[str], str]:
 
 
 def _label(value: TaskValue) -> str:
-    whole = isinstance(value, float) and value.is_integer()
-    return str(int(value) if whole else value).strip()
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
 
 
 def _coerced(variable: TaskVariable, value: TaskValue, new_categories: bool) -> TaskValue:
+    if variable.kind is kind_of(value) is not Kind.CATEGORICAL:
+        return value
     if variable.kind is not Kind.CATEGORICAL:
         return parse_task_value(variable.name, str(value), variable.kind)
     for label in (str(value), _label(value)):
@@ -127,4 +146,6 @@ def _described(variable: TaskVariable) -> str:
     what = f"task variable {quoted(variable.name)}"
     if variable.kind is Kind.CATEGORICAL:
         return f"{what} (one of {listed(variable.categories)})"
+    if variable.kind is Kind.POSE:
+        return f"{what} (a pose)"
     return f"{what} ({variable.kind.value}, taught {variable.minimum:g} to {variable.maximum:g})"
