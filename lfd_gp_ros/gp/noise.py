@@ -11,18 +11,17 @@ from scipy.special import digamma, zeta
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.gp.axes import Axis
 from lfd_gp_ros.gp.covariance import Covariance
-from lfd_gp_ros.gp.dual import Dual
 from lfd_gp_ros.gp.hyperparameters import Hyperparameters
-from lfd_gp_ros.gp.kernels.real import matern52
 from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, Design
 from lfd_gp_ros.gp.options import ModelOptions
 from lfd_gp_ros.gp.solvers.grid import GridSolver, diagonalised
 from lfd_gp_ros.gp.solvers.interface import Problem
 from lfd_gp_ros.gp.solvers.replicated import factorise
+from lfd_gp_ros.matern import matern52
 
 _LENGTHS = (0.04, 0.12, 0.4)  # tried over phase, as shares of its range
 _AMPLITUDES = np.append(0.0, np.geomspace(0.01, 10, 31))  # tried over conditions
-_INDEPENDENT_PHASES = 5  # a demonstration strays smoothly, so its phases say less than T would
+_INDEPENDENT_PHASES = 5  # a demonstration deviates smoothly, so its phases say less than T would
 _QUIETEST = 1e-2  # a condition's variance, as a share of the pooled one
 
 
@@ -139,4 +138,4 @@ def _amplitude(centred: Floats, errors: Floats) -> float:
 
 def _over_time(phases: Floats, length: float) -> Floats:
     scale = length * (phases[-1] - phases[0]) or 1.0
-    return matern52(Dual((phases[:, None] - phases) / scale)).value
+    return matern52((phases[:, None] - phases) / scale)

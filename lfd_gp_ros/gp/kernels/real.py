@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from lfd_gp_ros import matern
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.gp.axes import Axis
 from lfd_gp_ros.gp.dual import Dual
@@ -25,11 +26,7 @@ def squared_exponential(gap: Dual) -> Dual:
 
 def matern52(gap: Dual) -> Dual:
     """The correlation at a signed `gap` in length scales."""
-    exponent = -math.sqrt(5) * np.abs(gap.value)
-    decay, near = np.exp(exponent), 1.0 - exponent
-    return gap.chain(
-        (near + exponent * exponent / 3.0) * decay, lambda: -5 / 3 * gap.value * near * decay
-    )
+    return gap.chain(matern.matern52(gap.value), lambda: matern.matern52_slope(gap.value))
 
 
 CORRELATIONS = {"squared_exponential": squared_exponential, "matern52": matern52}

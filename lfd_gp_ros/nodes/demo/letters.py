@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.motion.arc_length import arc_lengths
 from lfd_gp_ros.nodes.demo.planar_arm import JOINTS, joint_angles
 
 SIZE_STEP = 0.02  # m of height
@@ -45,7 +45,7 @@ def demonstrations(
 
 def _written(letter: str, size: int, label: str, rng: np.random.Generator) -> Demonstration:
     strokes = [np.array(stroke) / 10 for stroke in STROKES[letter]]
-    lengths = np.array([_distances(stroke)[-1] for stroke in strokes])
+    lengths = np.array([arc_lengths(stroke)[-1] for stroke in strokes])
     durations = (0.6 + 0.08 * size) * lengths**0.8 * rng.lognormal(0, _TIMING_SCATTER, len(strokes))
     starts = _IDLE + np.cumsum(durations) - durations
     times = np.arange(0, durations.sum() + 2 * _IDLE, 1 / _RATE)
@@ -54,7 +54,7 @@ def _written(letter: str, size: int, label: str, rng: np.random.Generator) -> De
     for stroke, length, start, duration in zip(strokes, lengths, starts, durations, strict=True):
         elapsed = np.clip((times - start) / duration, 0, 1)
         distance = length * elapsed**3 * (10 - 15 * elapsed + 6 * elapsed**2)  # minimum jerk
-        pen += CubicSpline(_distances(stroke), stroke)(distance) - stroke[0]
+        pen += CubicSpline(arc_lengths(stroke), stroke)(distance) - stroke[0]
         progress += distance / lengths.sum()
     waves = np.cos(np.pi * np.outer(progress, np.arange(4)))
     pen += waves @ rng.normal(0, _SHAPE_SCATTER, (4, 2))
@@ -62,7 +62,3 @@ def _written(letter: str, size: int, label: str, rng: np.random.Generator) -> De
     joints = joint_angles(pen * size * SIZE_STEP)
     joints += rng.normal(0, _SENSOR_NOISE, joints.shape)
     return Demonstration(times, joints, JOINTS, {"letter": letter, "size": size}, id=label)
-
-
-def _distances(points: Floats) -> Floats:
-    return np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.motion.alignment import align
+from lfd_gp_ros.motion.arc_length import resample_by_length
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.skill.evaluation.units import common_units
 from lfd_gp_ros.skill.learning.dataset import labels_of
@@ -44,7 +45,7 @@ class Peers:
         self.conditions = tasks[np.unique(self.labels, return_index=True)[1]]
         recordings = ((each.times, skill.coordinates.encode(each)) for each in demonstrations)
         timed = align(recordings, self.kinds, method="linear", phases=_SAMPLES)
-        self.paths = _by_length(timed.values / units)
+        self.paths = np.array([resample_by_length(own, _POINTS) for own in timed.values / units])
         self._prior = np.zeros((len(self.conditions),) * 2)
         self._noise = 0.0
         for prior, noise in skill.model.over_conditions(self.conditions, units):
@@ -92,14 +93,3 @@ class Peers:
 def distances(differences: Floats) -> Floats:
     """The root mean square length of (..., K, E) differences between paths."""
     return np.sqrt(np.einsum("...ke,...ke->...", differences, differences) / differences.shape[-2])
-
-
-def _by_length(curves: Floats) -> Floats:
-    steps = np.linalg.norm(np.diff(curves, axis=1), axis=2) + 1e-12
-    along = np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
-    wanted, samples = np.linspace(0, 1, _POINTS), np.arange(curves.shape[1])
-    places = np.array([np.interp(wanted * own[-1], own, samples) for own in along])
-    left, rows = np.minimum(places.astype(np.intp), samples[-2]), np.arange(len(curves))[:, None]
-    return curves[rows, left] + (places - left)[..., None] * (
-        curves[rows, left + 1] - curves[rows, left]
-    )

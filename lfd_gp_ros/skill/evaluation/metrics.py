@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import InputError
+from lfd_gp_ros.motion.arc_length import resample_by_length
 
 _POINTS = 100
 
@@ -28,7 +29,4 @@ def evenly_spaced(path: ArrayLike, count: int = _POINTS) -> Floats:
         points = points[:, None]
     if points.ndim != 2 or not points.size:
         raise InputError(f"a path must have shape (M, D) and not be empty, not {points.shape}")
-    steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
-    along = np.concatenate([[0.0], np.cumsum(steps)])
-    wanted = np.linspace(0.0, along[-1], count)
-    return np.column_stack([np.interp(wanted, along, column) for column in points.T])
+    return resample_by_length(points, count)

@@ -10,6 +10,7 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.capacity import MAX_CONDITIONS, check_size
 from lfd_gp_ros.errors import InputError, UnknownVariableError, quoted, unknown_name
+from lfd_gp_ros.matern import matern52
 from lfd_gp_ros.motion.demonstration import TaskValue
 from lfd_gp_ros.motion.outputs.names import check_name
 from lfd_gp_ros.skill.task.encoding import decode_task, is_categorical
@@ -88,8 +89,7 @@ class Region:
                 squares += 4.0 * (gaps != 0)
             else:
                 squares += np.square(gaps / (_LENGTH * np.ptp(values) or 1.0))
-        distance = np.sqrt(5 * squares)
-        return (1 + distance + distance**2 / 3) * np.exp(-distance)
+        return matern52(np.sqrt(squares))
 
 
 def _checked(taught: TaskVariable, wanted: TaskVariable) -> TaskVariable:
