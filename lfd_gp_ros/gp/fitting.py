@@ -133,7 +133,7 @@ def _learn_output(
         output = with_noise(means, squares, noise, similarity)
         values = search(design, output, values | {"noise": 0.0})
     solver = Likelihood(design, output, values).solver
-    smooth = means - solver.problem.noise_of_means * solver.weights  # white noise is no stray
+    smooth = means - solver.problem.noise_of_means * solver.weights  # less the white noise
     return generalised(design, smooth, squares, values), noise
 
 

@@ -1,4 +1,7 @@
-"""Hyperparameters by name, each with the prior and bounds that its kernel gives it."""
+"""Hyperparameters by name, each with the prior and bounds that its kernel gives it.
+
+The names are keys of stored files, and so never change.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -6,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lfd_gp_ros.gp.dual import Dual
+
+RANDOM_EFFECT = "stray"  # the name of its variance
 
 
 class Prior(NamedTuple):

@@ -13,7 +13,7 @@ from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.gp.axes import Axis
 from lfd_gp_ros.gp.covariance import Covariance
 from lfd_gp_ros.gp.dual import Dual
-from lfd_gp_ros.gp.hyperparameters import Hyperparameters, Prior
+from lfd_gp_ros.gp.hyperparameters import RANDOM_EFFECT, Hyperparameters, Prior
 from lfd_gp_ros.gp.options import ModelOptions
 from lfd_gp_ros.gp.solvers.interface import Problem, Solver
 
@@ -21,7 +21,7 @@ from lfd_gp_ros.gp.solvers.interface import Problem, Solver
 NOISE_FLOOR = 1e-6
 
 _NOISE_LEVEL = Prior(0.0, 3.0)
-_USUAL_STRAY = 3e-3
+_USUAL_RANDOM_EFFECT = 3e-3
 _FARTHEST = 1e30  # standard deviations of a variable, well short of overflow
 
 
@@ -49,7 +49,7 @@ class Design:
 
     @cached_property
     def random_effect_of_means(self) -> Floats:
-        """(C, C): what strays of unit variance add to the covariance of the conditions' means."""
+        """(C, C): what random effects of unit variance add to the means' covariance."""
         return np.diag(1 / self.counts)
 
     def check_conditions(self, conditions: Floats) -> None:
@@ -106,7 +106,7 @@ class Likelihood:
         )
         self.random_effect = 0.0
         if prior := _random_effect_prior(design, output):
-            random_effect = hyper.take("stray", prior).exp()
+            random_effect = hyper.take(RANDOM_EFFECT, prior).exp()
             self._over_conditions[0] += random_effect * design.random_effect_of_means
             self.random_effect = random_effect.value
         time_noise = hyper.take("noise", _NOISE_LEVEL).exp() * output.time_noise + NOISE_FLOOR
@@ -184,7 +184,7 @@ class Likelihood:
 
 
 def _random_effect_prior(design: Design, output: Output) -> Prior | None:
-    """People stray smoothly, which white noise cannot explain and a trend must not chase.
+    """People deviate smoothly, which white noise cannot explain and a trend must not chase.
 
     It is told from the effect of a variable only by that effect's smoothness, so it goes with the
     trend. Replicates, where there are any, show how large it can be.
@@ -192,6 +192,6 @@ def _random_effect_prior(design: Design, output: Output) -> Prior | None:
     if not design.has_trend:
         return None
     if not design.is_replicated:
-        return Prior(math.log(_USUAL_STRAY), 2.0)
+        return Prior(math.log(_USUAL_RANDOM_EFFECT), 2.0)
     scatter = math.log(output.time_noise.sum() / len(output.time_noise) + NOISE_FLOOR)
     return Prior(scatter - 1.0, 2.0, highest=scatter + 2.0)

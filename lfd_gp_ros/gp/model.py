@@ -16,7 +16,7 @@ from lfd_gp_ros.gp.marginals import Marginals
 from lfd_gp_ros.gp.noise import Noise, NoiseKernel
 from lfd_gp_ros.gp.observations import Observations
 from lfd_gp_ros.gp.options import CHOICES, ModelOptions
-from lfd_gp_ros.gp.state import from_state, to_state
+from lfd_gp_ros.gp.state import check_complete, from_state, to_state
 from lfd_gp_ros.gp.threads import single_threaded
 from lfd_gp_ros.gp.warm_start import Search, carried_over
 
@@ -182,7 +182,10 @@ class Model:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
                 observations, options, learnt, search = from_state(document, arrays)
                 with _threads_for(observations):
-                    return cls(Training(observations, options), learnt, search)
+                    model = cls(Training(observations, options), learnt, search)
+            for index, process in model._processes.items():
+                check_complete(model.hyperparameters[index], process.priors)
+            return model
         except (ArithmeticError, AttributeError, FitError, LookupError, TypeError, ValueError) as e:
             raise FormatError(f"the model is damaged: {type(e).__name__}: {e}") from None
 
@@ -191,7 +194,11 @@ class Model:
         if learnt is None:
             return None
         model = Model(training, learnt, self._search)
-        return model if self._search.still_fits(model._processes) else None
+        processes = model._processes
+        complete = all(
+            own.priors.keys() == self._processes[n].priors.keys() for n, own in processes.items()
+        )
+        return model if complete and self._search.still_fits(processes) else None
 
     @cached_property
     def _marginals(self) -> Marginals:
@@ -200,7 +207,7 @@ class Model:
 
     @cached_property
     def _noises(self) -> tuple[Noise, Floats]:
-        """The white noise of all the outputs, along a first axis, and their (D,) strays."""
+        """The white noise of all the outputs, along a first axis, and their (D,) random effects."""
         phases, outputs = self.observations.means.shape[1:]
         over_time, random_effects = np.zeros((outputs, 1, phases)), np.zeros(outputs)
         for index, process in self._processes.items():

@@ -1,7 +1,10 @@
-"""A model as a JSON document and arrays. Factors are left out, and made again on loading."""
+"""A model as a JSON document and arrays. Factors are left out, and made again on loading.
 
-from collections.abc import Mapping
-from dataclasses import asdict
+The keys are the file format's, so they are spelt out, and follow no attribute's name.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,10 +15,11 @@ from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.gp.fitting import Learnt
 from lfd_gp_ros.gp.noise import Noise
 from lfd_gp_ros.gp.observations import Observations
-from lfd_gp_ros.gp.options import ModelOptions
+from lfd_gp_ros.gp.options import CHOICES, ModelOptions
 from lfd_gp_ros.gp.warm_start import Search
 
-_OBSERVED = ("phases", "conditions", "counts", "means", "squares")
+# A warm start of format 1 could add a piece to an integer's warping without storing its slope.
+_ADDED_PIECE = re.compile(r"variable\d+\.slope[1-7]")
 
 
 def to_state(
@@ -23,7 +27,15 @@ def to_state(
 ) -> tuple[dict[str, Any], dict[str, Floats]]:
     """The document and the arrays."""
     document = {
-        "options": asdict(options),
+        "options": {
+            "composition": options.composition,
+            "kernel": options.kernel,
+            "solver": options.solver,
+            "integer_kernel": options.integer_kernel,
+            "warping": options.warping,
+            "noise": options.noise,
+            "trend": options.trend,
+        },
         "kinds": list(observations.kinds),
         "groups": {str(key): list(map(int, own)) for key, own in observations.groups.items()},
         "hyperparameters": [dict(values) for values in learnt.hyperparameters],
@@ -33,7 +45,13 @@ def to_state(
             "misfits": list(search.misfits),
         },
     }
-    arrays = {name: np.asarray(getattr(observations, name), np.float64) for name in _OBSERVED}
+    arrays = {
+        "phases": observations.phases,
+        "conditions": observations.conditions,
+        "counts": observations.counts.astype(np.float64),
+        "means": observations.means,
+        "squares": observations.squares,
+    }
     arrays["noise_anchors"] = learnt.anchors
     arrays["noise_over_time"] = np.array([noise.over_time for noise in learnt.noises])
     arrays["noise_weights"] = np.array(np.broadcast_arrays(*(n.weights for n in learnt.noises)))
@@ -44,9 +62,17 @@ def from_state(
     document: Mapping[str, Any], arrays: Mapping[str, Floats]
 ) -> tuple[Observations, ModelOptions, Learnt, Search]:
     """The inverse of `to_state`. What is malformed raises one of Python's usual errors."""
-    observed: dict[str, Any] = {name: arrays[name] for name in _OBSERVED}
+    counts: Any = arrays["counts"]
     groups = {int(column): list(map(int, own)) for column, own in document["groups"].items()}
-    observations = Observations(kinds=tuple(document["kinds"]), groups=groups, **observed)
+    observations = Observations(
+        arrays["phases"],
+        arrays["conditions"],
+        tuple(document["kinds"]),
+        counts,
+        arrays["means"],
+        arrays["squares"],
+        groups,
+    )
     hyperparameters = [
         {str(name): float(finite_array(name, value)) for name, value in values.items()}
         for values in document["hyperparameters"]
@@ -73,4 +99,26 @@ def from_state(
         [float(misfit) for misfit in searched["misfits"]],
     )
     learnt = Learnt(hyperparameters, noises, anchors)
-    return observations, ModelOptions(**document["options"]), learnt, search
+    return observations, _options(document["options"]), learnt, search
+
+
+def check_complete(stored: Mapping[str, float], needed: Iterable[str]) -> None:
+    """Raise `InputError` if a hyperparameter is not stored, where its prior would stand in."""
+    for name in needed:
+        if name not in stored and not _ADDED_PIECE.fullmatch(name):
+            raise InputError(f"it lacks the hyperparameter '{name}'")
+
+
+def _options(stored: Mapping[str, str]) -> ModelOptions:
+    options = ModelOptions(
+        composition=stored["composition"],
+        kernel=stored["kernel"],
+        solver=stored["solver"],
+        integer_kernel=stored["integer_kernel"],
+        warping=stored["warping"],
+        noise=stored["noise"],
+        trend=stored["trend"],
+    )
+    if len(stored) > len(CHOICES):
+        raise InputError("it has an option that is unknown")
+    return options

@@ -16,20 +16,20 @@ from scipy.linalg import null_space
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.gp.covariance import Covariance
-from lfd_gp_ros.gp.hyperparameters import Hyperparameters, Prior
+from lfd_gp_ros.gp.hyperparameters import RANDOM_EFFECT, Hyperparameters, Prior
 from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, Design
 from lfd_gp_ros.gp.search import maximise
 
 _LOOKS = 2.0  # independent numbers that one smooth curve is worth
 _EVIDENCE = 1.5  # in log posterior, by which a curved dependence must beat a straight one
-_UNSEEN_CURVATURE = 0.2  # of the stray variance: it would not have shown
+_UNSEEN_CURVATURE = 0.2  # of the random effect's variance: it would not have shown
 _PLAUSIBLE_RANDOM_EFFECT = 0.005  # of a standardised output's variance
 _BOW = 4.0  # a curve's variance, over what a straight line leaves of it
 
 # Logarithms of shares of a standardised output's variance.
 _SLOPE = Prior(-3.0, 3.0)
 _NONLINEAR = Prior(-3.0, 3.0)
-_RANDOM_EFFECT = Prior(-7.0, 3.0, lowest=math.log(NOISE_FLOOR))
+_SCATTER = Prior(-7.0, 3.0, lowest=math.log(NOISE_FLOOR))
 _NOTHING = -18.0
 
 
@@ -45,7 +45,7 @@ def generalised(
     design: Design, means: Floats, squares: Floats, values: dict[str, float]
 ) -> dict[str, float]:
     """`values`, with those of the numeric variables learnt again from (C, T) curves."""
-    if "stray" not in values or design.options.composition == "sum":
+    if RANDOM_EFFECT not in values or design.options.composition == "sum":
         return values
     contrasts = _contrasts(design)
     if not contrasts.size:
@@ -53,7 +53,7 @@ def generalised(
     rows = contrasts.T @ means
     curves = _Curves(contrasts, rows @ rows.T / rows.shape[1], float(squares.mean(axis=1).sum()))
     numeric = [f"{axis.name}." for axis in design.axes if axis.kind != "categorical"]
-    relearnt = ("slope", "nonlinear", "stray", *numeric)
+    relearnt = ("slope", "nonlinear", RANDOM_EFFECT, *numeric)
     held = {name: value for name, value in values.items() if not name.startswith(relearnt)}
     likelihood = partial(_CurveLikelihood, design, curves)
     straight = maximise(partial(likelihood, held | {"nonlinear": _NOTHING}), {})
@@ -63,8 +63,8 @@ def generalised(
         curved = maximise(partial(likelihood, held), {})
         if curved.log_posterior > straight.log_posterior + _EVIDENCE:
             return values | curved.values
-    scatter = math.exp(straight.values["stray"])
-    # One residual cannot tell a curve from chance. What no teacher would stray by is a curve.
+    scatter = math.exp(straight.values[RANDOM_EFFECT])
+    # One residual cannot tell a curve from chance. What no teacher would deviate by is a curve.
     random_effect = (
         scatter if can_tell or design.is_replicated else min(scatter, _PLAUSIBLE_RANDOM_EFFECT)
     )
@@ -72,7 +72,9 @@ def generalised(
         math.log(_UNSEEN_CURVATURE * random_effect + _BOW * (scatter - random_effect))
         - held["variance"]
     )
-    return values | straight.values | {"stray": math.log(random_effect), "nonlinear": nonlinear}
+    return (
+        values | straight.values | {RANDOM_EFFECT: math.log(random_effect), "nonlinear": nonlinear}
+    )
 
 
 def _contrasts(design: Design) -> Floats:
@@ -99,7 +101,7 @@ class _CurveLikelihood:
         start = {name: prior.mean for name, prior in own.items()}
         hyper = Hyperparameters({**start, **values, **held}, differentiate=True)
         covariance = Covariance(hyper, None, design.axes, design.options)
-        random_effect = hyper.take("stray", _RANDOM_EFFECT).exp()
+        random_effect = hyper.take(RANDOM_EFFECT, _SCATTER).exp()
         self._matrix = covariance.over_conditions(design.conditions, design.conditions)[0]
         self._matrix += random_effect * design.random_effect_of_means
         self.priors = {k: own.get(k, prior) for k, prior in hyper.priors.items() if k not in held}
@@ -121,7 +123,7 @@ class _CurveLikelihood:
         slopes = self._whitening @ np.array([partials[k] for k in self.priors]) @ self._whitening.T
         flat = slopes.reshape(len(slopes), -1)
         gradient, information = flat @ (self._gram - np.eye(len(self._gram))).ravel(), flat @ flat.T
-        random_effect = list(self.priors).index("stray")
+        random_effect = list(self.priors).index(RANDOM_EFFECT)
         gradient[random_effect] += self._scatter - self._repeats
         information[random_effect, random_effect] += self._repeats
         return _LOOKS / 2 * gradient, _LOOKS / 2 * information

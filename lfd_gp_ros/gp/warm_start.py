@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 from lfd_gp_ros.gp.fitting import Learnt, Training
 from lfd_gp_ros.gp.likelihood import Likelihood
@@ -15,6 +16,8 @@ from lfd_gp_ros.gp.noise import Noise
 from lfd_gp_ros.gp.observations import Observations
 
 _MOST_GROWTH = 0.05  # in demonstrations or conditions, since the search
+_MOST_CHANGE_IN_PHASES = 0.2  # in their number: under one step of those that alignment tries
+_MOST_SHIFT = 0.05  # of the means, in an output's standard deviations: a lag of 1% of a stroke
 _MOST_CHANGE_IN_MISFIT = 0.25
 _SMALLEST_MISFIT = 0.2  # below this, changes are measured against it
 
@@ -43,12 +46,32 @@ def carried_over(old: Training, learnt: Learnt, search: Search, new: Training) -
     """What was `learnt` from `old`, made to suit `new`; None if the two differ too much."""
     counts = new.design.counts
     growth = max(abs(counts.sum() / search.demonstrations - 1), len(counts) / search.conditions - 1)
-    if growth > _MOST_GROWTH or _structure(old) != _structure(new):
+    if growth > _MOST_GROWTH or _structure(old) != _structure(new) or not _extends(old, new):
         return None
     if not new.design.is_replicated:
         noises = [_resampled(noise, old, new) for noise in learnt.noises]
         learnt = replace(learnt, noises=noises)
     return new.carry_over(learnt)
+
+
+def _extends(old: Training, new: Training) -> bool:
+    """Whether `new` holds all of `old`'s demonstrations, at much the same phases and alignment."""
+    before, after = old.observations, new.observations
+    known = {tuple(row): index for index, row in enumerate(after.conditions.tolist())}
+    rows = np.array([known.get(tuple(row), -1) for row in before.conditions.tolist()])
+    if rows.min() < 0 or np.any(after.counts[rows] < before.counts):
+        return False
+    if abs(len(after.phases) / len(before.phases) - 1) > _MOST_CHANGE_IN_PHASES:
+        return False
+    means = after.means[rows]
+    if not np.array_equal(after.phases, before.phases):
+        if min(len(after.phases), len(before.phases)) < 2:
+            return False
+        means = make_interp_spline(after.phases, means, k=1, axis=1)(before.phases)
+    shifts = np.square(means - before.means).mean(axis=(0, 1))
+    scatter = before.squares.mean(axis=1).sum(axis=0) / before.counts.sum()
+    allowed = np.square(_MOST_SHIFT * old.scales) + _MOST_GROWTH * scatter
+    return bool(np.all((shifts <= allowed) | (old.scales == 0)))
 
 
 def _structure(training: Training) -> tuple[object, ...]:

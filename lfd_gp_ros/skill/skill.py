@@ -77,7 +77,8 @@ class Skill:
         chosen = FitOptions.of(options)
         earlier = warm_start if warm_start and warm_start.options == chosen else None
         aligned = AlignedDataset.of(demonstrations, chosen, earlier._aligned if earlier else None)
-        model = earlier.model if earlier and aligned.changes else None
+        # A loaded skill has no alignment to extend, so its model alone judges what has changed.
+        model = earlier.model if earlier and (aligned.changes or not earlier._aligned) else None
         return cls(Policy.fit(aligned, chosen, model), aligned)
 
     def generate(

@@ -124,6 +124,39 @@ def test_a_warm_start_keeps_hyperparameters_only_for_much_the_same_data():
         )
 
 
+def test_a_warm_start_is_ignored_for_another_alignment_other_phases_or_fewer_demonstrations():
+    before = observed(replicates=(6, 6), phases=24)
+    model = Model.fit(before)
+    warped = truth(before.conditions, before.phases**1.3) - truth(before.conditions, before.phases)
+    for other in (
+        replace(before, means=before.means + warped),
+        observed(replicates=(6, 6), phases=32),
+        replace(before, counts=before.counts - (np.arange(9) == 0)),
+    ):
+        warm, cold = Model.fit(other, warm_start=model), Model.fit(other)
+        assert warm.hyperparameters == cold.hyperparameters
+
+
+def test_state_with_any_key_missing_is_a_format_error():
+    document, arrays = Model.fit(observed(groups={2: [0, 0, 1, 1]})).state()
+    assert "stray" in document["hyperparameters"][1]
+    for part in (document, document["options"], document["search"], *document["hyperparameters"]):
+        for key in list(part):
+            value = part.pop(key)
+            with pytest.raises(FormatError, match=key):
+                Model.from_state(document, arrays)
+            part[key] = value
+
+
+def test_a_piece_that_a_warm_start_of_format_1_added_has_the_slope_that_it_had_then():
+    model = Model.fit(observed(), ModelOptions(warping="piecewise"))
+    document, arrays = model.state()
+    document["hyperparameters"][0]["variable1.slope2"] = 0.0
+    expected = Model.from_state(document, arrays).predict([0, 6, 1]).mean
+    del document["hyperparameters"][0]["variable1.slope2"]
+    assert_array_equal(Model.from_state(document, arrays).predict([0, 6, 1]).mean, expected)
+
+
 @pytest.mark.parametrize("noise", CHOICES["noise"])
 def test_state_gives_the_same_model(noise):
     model = Model.fit(observed(groups={2: [0, 0, 1, 1]}), ModelOptions(noise=noise))

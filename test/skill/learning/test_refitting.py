@@ -62,6 +62,16 @@ def test_a_warm_start_keeps_hyperparameters_and_agrees_with_a_cold_fit():
     np.testing.assert_allclose(warm.generate(TASK).std.mean(), cold.generate(TASK).std.mean(), 0.05)
 
 
+def test_a_loaded_skill_is_a_warm_start_unless_it_was_taught_what_is_gone():
+    taught = sized(count=8)
+    loaded = Skill.from_state(*Skill.fit(taught[:-1]).state())
+    warm, cold = Skill.fit(taught, warm_start=loaded), Skill.fit(taught)
+    assert warm.model.hyperparameters == loaded.model.hyperparameters
+    assert path_error(warm.generate(TASK).positions, cold.generate(TASK).positions) < 1e-3
+    warm, cold = Skill.fit(taught[:-2], warm_start=loaded), Skill.fit(taught[:-2])
+    assert warm.model.hyperparameters == cold.model.hyperparameters
+
+
 def test_a_warm_start_forgets_a_removed_demonstration():
     taught, wrong = shown(arc, 30), shown(lambda progress: -arc(progress), 1)
     warm, cold = Skill.fit(taught, warm_start=Skill.fit(taught + wrong)), Skill.fit(taught)

@@ -1,0 +1,19 @@
+from lfd_gp_ros.formats.store.demonstration_file import write_demonstration
+from lfd_gp_ros.formats.store.layout import file_name
+from lfd_gp_ros.formats.store.skill_file import load_skill
+from lfd_gp_ros.nodes.learner import jobs
+from test.skill.motions import sized
+
+
+def test_the_first_refit_after_a_restart_starts_from_the_stored_fit(tmp_path, monkeypatch):
+    folder, paths = tmp_path / file_name("strokes"), []
+    folder.mkdir()
+    for number, demonstration in enumerate(sized(count=8)):
+        paths.append(str(folder / f"{number}.demo"))
+        write_demonstration(folder / f"{number}.demo", "strokes", number, demonstration)
+    before, after = tmp_path / "before.skill", tmp_path / "after.skill"
+    before.write_bytes(jobs.fit("strokes", paths[:-1], {}, None)[1])
+    monkeypatch.setattr(jobs, "_remembered", {})
+    after.write_bytes(jobs.fit("strokes", paths, {}, str(before))[1])
+    assert sum(load_skill(after).counts) == len(paths)
+    assert load_skill(after).model.hyperparameters == load_skill(before).model.hyperparameters
