@@ -1,13 +1,17 @@
-"""Parts of a trajectory that is being followed."""
+"""Cutting trajectories, and joining them end to start."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.arrays import Floats, finite_array
+from lfd_gp_ros.motion.sampling import sample
+from lfd_gp_ros.motion.timing.points import whole_nanoseconds
 from lfd_gp_ros.motion.trajectory import POINT_ARRAYS, Trajectory
 
-_HOLD_TIME = 0.1  # s
+_HOLD_TIME = 0.1  # s; any time would do that is several of a controller's cycles
+_SHORTEST_PIECE = 1e-3  # s, of a segment that is cut; in less, rounding would show as jerk
 
 
 def phase_at(trajectory: Trajectory, time: float) -> float:
@@ -19,6 +23,41 @@ def since(trajectory: Trajectory, time: float) -> tuple[float, Trajectory]:
     """The time of the last point before `time` s, and the trajectory from that point on."""
     first = int(np.searchsorted(trajectory.times[1:-1], time))
     return float(trajectory.times[first]), _points(trajectory, slice(first, None))
+
+
+def until(trajectory: Trajectory, time: float) -> Trajectory:
+    """The same motion, ending at `time` or at most 2 ms after it, perhaps while it moves."""
+    times = trajectory.times
+    at = whole_nanoseconds(np.clip(finite_array("time", time), times[0], times[-1]))
+    after = min(int(times.searchsorted(at - 1e-9)), len(times) - 1)
+    cut = whole_nanoseconds(np.maximum(at, times[max(after - 1, 0)] + _SHORTEST_PIECE))
+    head: dict[str, Any] = {
+        name: getattr(trajectory, name)[: after + 1].copy() for name in POINT_ARRAYS
+    }
+    if cut <= times[after] - _SHORTEST_PIECE:
+        last = cut, np.interp(cut, times, trajectory.phases), *sample(trajectory, cut)
+        for name, value in zip(POINT_ARRAYS, last, strict=False):
+            head[name][-1] = value
+    return replace(trajectory, **head)
+
+
+def joined(first: Trajectory, second: Trajectory) -> Trajectory:
+    """One after the other, with the remarks of `first`. The second starts where the first ends."""
+    later = replace(second, times=second.times + whole_nanoseconds(first.times[-1]))
+    arrays: dict[str, Any] = {
+        n: np.concatenate([getattr(first, n), getattr(later, n)[1:]]) for n in POINT_ARRAYS
+    }
+    return replace(first, **arrays)
+
+
+def at_rest_before_start(trajectory: Trajectory) -> float:
+    """The time at which the lead-in ends: that of the last point with phase 0."""
+    return float(trajectory.times[max(int(trajectory.phases.searchsorted(0.0, "right")) - 1, 0)])
+
+
+def std_at(trajectory: Trajectory, times: Floats) -> Floats:
+    """(N, D): the `std` of the first point at or after each time."""
+    return trajectory.std[trajectory.times[:-1].searchsorted(times)]
 
 
 def holding(like: Trajectory, positions: Floats) -> Trajectory:

@@ -1,9 +1,13 @@
 """A smooth curve over phase, before any timing."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from scipy.interpolate import BSpline
+
+from lfd_gp_ros.arrays import Floats
+
+Span = tuple[float, float]  # a first and a last phase, which may be equal
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +22,11 @@ class Path:
         marks: phases, such as via-points', that a trajectory must have a point at.
         frame: the frame of poses; may be empty.
         pins: by output, the marks at which it must not be moved; None if every mark holds all.
+        stops: where the arm rests between the two ends, in order.
+        grips: where a gripper opens or closes, in order.
+        grippers: the outputs that are grippers.
+        spread: from (N,) phases to each output's (N,) standard deviation among the
+            demonstrations; None if that is not known.
     """
 
     names: tuple[str, ...]
@@ -26,3 +35,7 @@ class Path:
     marks: tuple[float, ...] = ()
     frame: str = ""
     pins: Mapping[str, tuple[float, ...]] | None = None
+    stops: tuple[Span, ...] = ()
+    grips: tuple[Span, ...] = ()
+    grippers: tuple[str, ...] = ()
+    spread: Callable[[Floats], Mapping[str, Floats]] | None = None

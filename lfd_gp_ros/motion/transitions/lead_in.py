@@ -6,11 +6,11 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import InputError, LimitError, quoted
+from lfd_gp_ros.motion.excerpts import joined, std_at
 from lfd_gp_ros.motion.limits import Bounds, Limits
 from lfd_gp_ros.motion.sampling import State, sample, with_unit_quaternions
 from lfd_gp_ros.motion.timing.points import point_times, whole_nanoseconds
 from lfd_gp_ros.motion.trajectory import Trajectory
-from lfd_gp_ros.motion.transitions.pieces import joined, std_at
 from lfd_gp_ros.motion.transitions.warping import within_limits
 
 _PEAKS = np.array([[1.875], [5.774], [60.0]])  # of the rates of a minimum-jerk step of unit size

@@ -6,13 +6,13 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import InputError, LimitError, ViaPointError, listed
+from lfd_gp_ros.motion.excerpts import at_rest_before_start, joined, until
 from lfd_gp_ros.motion.limits import Limits
 from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.timing import time_path
 from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.motion.transitions.blending import Blend, phase_rates
 from lfd_gp_ros.motion.transitions.lead_in import with_lead_in
-from lfd_gp_ros.motion.transitions.pieces import at_rest_before_start, joined, until
 from lfd_gp_ros.motion.transitions.stopping import stopped
 
 _DELAYS = np.array([0.0, 0.1, 0.25, 0.5])  # s, for where the motion already uses up a limit

@@ -3,11 +3,11 @@
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion.excerpts import joined, until
 from lfd_gp_ros.motion.limits import Bounds, Limits
 from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.timing.points import point_times, whole_nanoseconds
 from lfd_gp_ros.motion.trajectory import Trajectory
-from lfd_gp_ros.motion.transitions.pieces import joined, until
 from lfd_gp_ros.motion.transitions.warping import (
     FEWEST_STEPS,
     Warps,

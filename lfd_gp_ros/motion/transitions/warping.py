@@ -8,12 +8,12 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.checking import POSITION_SLACK, overshoots
+from lfd_gp_ros.motion.excerpts import std_at
 from lfd_gp_ros.motion.limits import Bounds
 from lfd_gp_ros.motion.sampling import State, retimed, sample
 from lfd_gp_ros.motion.timing.clocks import Reading
 from lfd_gp_ros.motion.timing.points import halved
 from lfd_gp_ros.motion.trajectory import Trajectory
-from lfd_gp_ros.motion.transitions.pieces import std_at
 
 FEWEST_STEPS = 10  # between the points of a transition, however low the rate
 
