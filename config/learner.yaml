@@ -20,4 +20,5 @@
       noise: separable       # phase times condition; or constant, time, full
       trend: linear          # real and integer variables also act linearly; or none
       category_groups: [""]  # categories that are alike: ["letter=O,Q"]
+      output_groups: [""]  # what outputs are, where names mislead: ["gripper=jaw"]
       phases: 0              # samples of each aligned demonstration; 0 chooses from the data

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.motion.outputs.names import quaternion_columns
+from lfd_gp_ros.motion.outputs.rotations import normalise
 from lfd_gp_ros.motion.trajectory import Trajectory
 
 # From a segment's `ends` to the coefficients of its quintic in u, which runs from 0 to 1.
@@ -91,13 +92,5 @@ def retimed(state: State, rate: Floats, change: Floats) -> State:
 def with_unit_quaternions(names: tuple[str, ...], state: State) -> State:
     """The state, changed in place so that any quaternion has unit length, and stays so."""
     if columns := quaternion_columns(names):
-        raw = [array[..., columns] for array in state]
-        length = np.maximum(np.linalg.norm(raw[0], axis=-1, keepdims=True), 1e-300)
-        unit, slope, curvature = (array / length for array in raw)
-        growth = (unit * slope).sum(axis=-1, keepdims=True)
-        velocity = slope - growth * unit
-        bend = (velocity * slope + unit * curvature).sum(axis=-1, keepdims=True)
-        acceleration = curvature - 2 * growth * velocity - bend * unit
-        for array, normalised in zip(state, (unit, velocity, acceleration), strict=True):
-            array[..., columns] = normalised
+        normalise(state, columns)
     return state

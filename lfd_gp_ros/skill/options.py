@@ -9,6 +9,7 @@ from lfd_gp_ros.capacity import MAX_PHASES
 from lfd_gp_ros.errors import InputError, UnknownCategoryError, quoted, unknown_name
 from lfd_gp_ros.gp import CHOICES, ModelOptions
 from lfd_gp_ros.motion.alignment import METHODS
+from lfd_gp_ros.motion.outputs.discovery import Declaration
 from lfd_gp_ros.skill.task.encoding import categorical_column
 from lfd_gp_ros.skill.task.variables import TaskVariable
 
@@ -49,6 +50,11 @@ class FitOptions:
     category_groups: tuple[str, ...] = _option(
         (), "Categories that are alike, a group an entry, such as letter=O,Q."
     )
+    output_groups: tuple[str, ...] = _option(
+        (),
+        "What outputs are, where names and data mislead, a group an entry, such as gripper=jaw,"
+        " quaternion=q2,q3,q4,q1 (x y z w), rpy:deg=c,b,a, joint=roll or joint:4096=wrist.",
+    )
     phases: int = _option(
         0,
         "Samples of each aligned demonstration; 0 chooses from the data.",
@@ -68,11 +74,12 @@ class FitOptions:
                 f"phases must be 0, or a whole number from {FEWEST_PHASES} to {MAX_PHASES},"
                 f" not {quoted(self.phases)}"
             )
-        groups = self.category_groups
-        groups = (groups,) if isinstance(groups, str) else tuple(groups)
-        for group in groups:
-            _parse_group(group)
-        object.__setattr__(self, "category_groups", groups)
+        for name, parse in ("category_groups", _parse_group), ("output_groups", Declaration.parse):
+            entries = getattr(self, name)
+            entries = (entries,) if isinstance(entries, str) else tuple(entries)
+            for entry in entries:
+                parse(entry)
+            object.__setattr__(self, name, entries)
         object.__setattr__(self, "phases", int(self.phases))
 
     @classmethod

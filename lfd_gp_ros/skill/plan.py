@@ -81,7 +81,7 @@ class Plan:
         """(N, D): the spread expected of a new demonstration, at (N,) phases."""
         at = np.minimum(np.maximum(finite_array("phases", phases).ravel(), 0.0), 1.0)
         std = (self._bend or self._distribution).std(at)
-        if self._coordinates.reference is None:
+        if self._coordinates.is_plain:
             return std
         return self._coordinates.decode_std(self._positions(at), std)
 
@@ -95,6 +95,7 @@ class Plan:
     ) -> Trajectory:
         """The path in time; see `Skill.generate`. Via-points' velocities scale with `duration`."""
         timed = time_path(self.path, duration=duration, rate=rate, limits=limits, fastest=fastest)
+        timed = self._coordinates.normalised(timed)
         warnings = self.warnings + timed.warnings
         if (timed.slowed or fastest) and any(via.velocities for via in self.via_points):
             warnings += ("the limits set the timing, so a via-point's velocity may differ",)
@@ -115,7 +116,9 @@ class Plan:
             unbent = distribution.survey[-end]
             usual = _FAR_MISS * np.sqrt(distribution.variance[-end])
             usual += _UNNOTICED * np.ptp(distribution.survey, axis=0)
-            moved = np.abs(self.path.spline.c[-end] - coordinates.decode(unbent))
+            moved = np.abs(
+                self.path.spline.c[-end] - coordinates.decode(unbent, self.path.spline.c[-end])
+            )
             outputs = zip(
                 coordinates.names, moved > coordinates.decode_std(unbent, usual), strict=True
             )
@@ -151,8 +154,9 @@ class Plan:
         at = reached.phases[rows]
         places = self._positions(at)
         slopes = self._distribution.slope(at) + reached.slopes[rows]
-        if self._coordinates.reference is not None:
-            ahead, behind = self._coordinates.decode(places + 1e-6 * np.array([slopes, -slopes]))
+        if not self._coordinates.is_plain:
+            steps = places + 1e-6 * np.array([slopes, -slopes])
+            ahead, behind = self._coordinates.decode(steps, spline(at))
             slopes = (ahead - behind) / 2e-6
         errors = np.nan_to_num(slopes - spline(at, 1))
         sites = sites_of(spline.t)

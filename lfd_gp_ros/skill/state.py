@@ -1,13 +1,13 @@
 """A skill as a JSON document and arrays. Files are not trusted, so reading checks everything."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats, finite_array
-from lfd_gp_ros.errors import FormatError, InputError, LfdError
+from lfd_gp_ros.errors import FormatError, InputError, LfdError, listed, quoted
 from lfd_gp_ros.gp import Model, Observations
 from lfd_gp_ros.motion.outputs.coordinates import Coordinates
 from lfd_gp_ros.motion.outputs.names import check_name
@@ -18,22 +18,36 @@ from lfd_gp_ros.skill.learning.variability import Variability
 from lfd_gp_ros.skill.options import FEWEST_PHASES, FitOptions
 from lfd_gp_ros.skill.task.variables import Kind, TaskVariable
 
+FORMAT = 2  # of every file that is written
+
 _MODEL = "model_"
 _LARGEST = 1e50
 _MALFORMED = (ArithmeticError, AttributeError, LfdError, LookupError, TypeError, ValueError)
+
+
+def format_of(document: Mapping[str, Any]) -> int:
+    """The format of a skill's document. Only format 1, which does not say, may lack keys."""
+    number = document.get("format", 1)
+    if type(number) is not int or not 1 <= number <= FORMAT:
+        raise FormatError(f"the skill has format {quoted(number)}; valid: 1 to {FORMAT}")
+    return number
 
 
 def to_state(policy: Policy) -> tuple[dict[str, Any], dict[str, Floats]]:
     """The document and the arrays."""
     model, model_arrays = policy.model.state()
     document = {
+        "format": FORMAT,
         "variables": [
             {"name": variable.name, "categories": list(variable.categories)}
             for variable in policy.variables
         ],
         "coordinates": policy.coordinates.state(),
         "frame": policy.frame,
-        "options": asdict(policy.options) | {"category_groups": [*policy.options.category_groups]},
+        "options": {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in asdict(policy.options).items()
+        },
         "model": model,
     }
     arrays = {_MODEL + name: array for name, array in model_arrays.items()}
@@ -68,9 +82,9 @@ def _policy(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy
     frame = document["frame"]
     return Policy(
         _variables(document["variables"], model.observations),
-        Coordinates.from_state(document["coordinates"]),
+        Coordinates.from_state(document["coordinates"], format_of(document)),
         "" if frame == "" else check_name("the frame", frame),
-        FitOptions.of(document["options"]),
+        _options(document),
         model,
         TimingModel(stored("pace_taught"), stored("pace_trend")),
         Variability(
@@ -79,6 +93,13 @@ def _policy(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy
             stored("variability_profiles"),
         ),
     )
+
+
+def _options(document: Mapping[str, Any]) -> FitOptions:
+    missing = [each.name for each in fields(FitOptions) if each.name not in document["options"]]
+    if missing and format_of(document) > 1:
+        raise InputError(f"its options lack {listed(missing)}")
+    return FitOptions.of(document["options"])
 
 
 def _variables(entries: list[dict[str, Any]], seen: Observations) -> tuple[TaskVariable, ...]:

@@ -15,8 +15,8 @@ from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_CONFIG_BYTES, MAX_FILE_BYTES, check_size
 from lfd_gp_ros.errors import FormatError, LfdError, TooLargeError, quoted
 from lfd_gp_ros.motion.demonstration import Demonstration, task_from_json, task_to_json
+from lfd_gp_ros.skill.state import FORMAT
 
-FORMAT = 1
 MAGIC = b"PK\x03\x04"
 
 _FLOAT = np.dtype("<f8")
@@ -70,9 +70,14 @@ class Writer:
 
     def demonstration(self, name: str, demonstration: Demonstration) -> None:
         """Add a document, and arrays of times and of values."""
-        labels = {key: getattr(demonstration, key) for key in ("id", "names", "task", "frame")}
-        labels["task"] = task_to_json(demonstration.task)
-        self.document(name, {**labels, "samples": len(demonstration.times)})
+        labels = {
+            "id": demonstration.id,
+            "names": demonstration.names,
+            "task": task_to_json(demonstration.task),
+            "frame": demonstration.frame,
+            "samples": len(demonstration.times),
+        }
+        self.document(name, labels)
         self.array(f"{name}.times", demonstration.times)
         self.array(f"{name}.values", demonstration.values)
 

@@ -13,7 +13,8 @@ from typing import Any, TypeVar
 from lfd_gp_ros.capacity import MAX_CONFIG_BYTES, check_size
 from lfd_gp_ros.errors import FormatError, InputError, StoreError
 from lfd_gp_ros.formats.atomic import make_folder, move, replacing
-from lfd_gp_ros.formats.store.archive import FORMAT, NewerFormatError, check_format
+from lfd_gp_ros.formats.store.archive import NewerFormatError, check_format
+from lfd_gp_ros.skill.state import FORMAT
 
 Content = TypeVar("Content")
 

@@ -112,7 +112,7 @@ def _read(file: BinaryIO, source: object) -> Skill:
     with archive.reading(file, _KIND, source) as (header, reader):
         shapes = header["arrays"].items()
         arrays = {name: reader.array(f"arrays/{name}", shape) for name, shape in shapes}
-        return Skill.from_state(reader.document("skill"), arrays)
+        return Skill.from_state(reader.document("skill") | {"format": header["format"]}, arrays)
 
 
 @contextmanager

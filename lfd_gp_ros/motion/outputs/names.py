@@ -1,7 +1,8 @@
-"""What a name may be, and which output names make a pose."""
+"""What a name may be, and which output names go together."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from lfd_gp_ros.capacity import MAX_NAME_LENGTH, MAX_OUTPUTS, check_size
 from lfd_gp_ros.errors import InputError, listed, quoted
@@ -9,6 +10,23 @@ from lfd_gp_ros.errors import InputError, listed, quoted
 POSITION_NAMES = ("x", "y", "z")
 QUATERNION_NAMES = ("qx", "qy", "qz", "qw")
 POSE_NAMES = POSITION_NAMES + QUATERNION_NAMES
+FORMS = {
+    "position": POSITION_NAMES,
+    "quaternion": QUATERNION_NAMES,
+    "rotation_vector": ("rx", "ry", "rz"),
+    "rpy": ("roll", "pitch", "yaw"),
+}
+
+_PREFIX = re.compile(r"(.*[_./: -])?", re.DOTALL)
+_GRIPPER = re.compile(r"grip|finger|jaw|claw|knuckle|suction|vacuum", re.IGNORECASE)
+# These have an x, a y and a z too, and are no place.
+_RATE_OR_LOAD = re.compile(
+    r"force|torque|wrench|gyro|twist|speed|(?<![a-z])(vel|acc|f_|v_)", re.IGNORECASE
+)
+# Robots name three joints in a row after their axes, as in left_hip_roll.
+_BODY_JOINT = re.compile(
+    r"hip|shoulder|elbow|wrist|ankle|neck|head|waist|torso|thumb|joint", re.IGNORECASE
+)
 
 
 def check_name(what: str, name: object) -> str:
@@ -44,3 +62,37 @@ def quaternion_columns(names: tuple[str, ...]) -> list[int]:
 def is_pose(names: Iterable[str]) -> bool:
     """Whether the outputs hold a whole pose. Others, such as a gripper's, may be there too."""
     return set(POSE_NAMES) <= set(names)
+
+
+def prefix_of(name: str) -> str:
+    """The name up to its last separator, such as `left_` of `left_qx`; may be empty."""
+    match = _PREFIX.match(name)
+    return match.group() if match else ""
+
+
+def named_groups(names: Sequence[str]) -> list[tuple[str, str, tuple[str, ...]]]:
+    """The form, the prefix and the names, in the order of `FORMS`, of each vector and rotation."""
+    by_prefix: dict[str, dict[str, str]] = {}
+    for name in sorted(names):  # so that x wins over X
+        prefix = prefix_of(name)
+        by_prefix.setdefault(prefix, {})[name[len(prefix) :].lower()] = name
+    found = []
+    for prefix, own in by_prefix.items():
+        is_placed = "x" in own and "y" in own
+        for form, parts in FORMS.items():
+            parts = parts[:2] if form == "position" and "z" not in own else parts
+            are_joints = form == "rpy" and not is_placed and _BODY_JOINT.search(prefix)
+            if own.keys() >= set(parts) and not are_joints and not _RATE_OR_LOAD.search(prefix):
+                found.append((form, prefix, tuple(own[part] for part in parts)))
+    return found
+
+
+def quaternion_groups(names: Sequence[str]) -> list[list[int]]:
+    """The four columns of every quaternion, whatever its prefix."""
+    groups = named_groups(names)
+    return [list(map(names.index, own)) for form, _, own in groups if form == "quaternion"]
+
+
+def is_gripper_name(name: str) -> bool:
+    """Whether an output is called as a gripper's would be."""
+    return bool(_GRIPPER.search(name))

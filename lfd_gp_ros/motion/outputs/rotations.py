@@ -4,9 +4,13 @@ SciPy's `Rotation` forgets a quaternion's sign, and with it the difference betwe
 and one of -90°, so the few operations that must keep it are here.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
+
+NEAR_A_TURN = -0.9  # of qw: a motion may pass a whole turn here, where the logarithm jumps
 
 _CONJUGATE = np.array([-1.0, -1.0, -1.0, 1.0])
 _PERIOD = 4 * np.pi  # of a quaternion, in the angle about its axis
@@ -56,9 +60,14 @@ def to_tangent(quaternions: Floats, reference: Floats) -> Floats:
     relative = between(reference, continuous_quaternions(quaternions))
     if relative[:, 3].max() + relative[:, 3].min() < 0:  # the other sign stays nearer
         relative = -relative
-    vectors = logarithm(relative)
-    if relative[:, 3].min() < -0.9:  # it may pass a whole turn, where the logarithm jumps
-        nearest = int(np.argmax(relative[:, 3]))
+    return continuous_logarithm(relative)
+
+
+def continuous_logarithm(quaternions: Floats) -> Floats:
+    """(M, 4) unit quaternions that keep their sign as (M, 3) rotation vectors without jumps."""
+    vectors = logarithm(quaternions)
+    if quaternions[:, 3].min() < NEAR_A_TURN:
+        nearest = int(np.argmax(quaternions[:, 3]))
         for sample in range(nearest + 1, len(vectors)):
             vectors[sample] = _nearest_turn(vectors[sample], vectors[sample - 1], _PERIOD)
         for sample in range(nearest - 1, -1, -1):
@@ -79,6 +88,19 @@ def from_tangent(vectors: Floats, reference: Floats) -> Floats:
 def angular_rate(quaternions: Floats, derivatives: Floats) -> Floats:
     """(..., 3) angular velocity in the base frame; from second derivatives, acceleration."""
     return 2 * multiply(derivatives, quaternions * _CONJUGATE)[..., :3]
+
+
+def normalise(state: Sequence[Floats], columns: list[int]) -> None:
+    """Give four columns of (..., D) positions unit length, and their two derivatives to match."""
+    raw = [array[..., columns] for array in state]
+    length = np.maximum(np.linalg.norm(raw[0], axis=-1, keepdims=True), 1e-300)
+    unit, slope, curvature = (array / length for array in raw)
+    growth = (unit * slope).sum(axis=-1, keepdims=True)
+    velocity = slope - growth * unit
+    bend = (velocity * slope + unit * curvature).sum(axis=-1, keepdims=True)
+    acceleration = curvature - 2 * growth * velocity - bend * unit
+    for array, normalised in zip(state, (unit, velocity, acceleration), strict=True):
+        array[..., columns] = normalised
 
 
 def exponential(vectors: Floats) -> Floats:

@@ -44,3 +44,9 @@ def a_turn_apart(starts: Floats, ends: Floats) -> bool:
 def _within_a_turn(values: Floats) -> bool:
     low, high = values.min() + _SLACK, values.max() - _SLACK
     return bool((low >= -np.pi and high <= np.pi) or (low >= 0 and high <= TURN))
+
+
+def typical_start(starts: Floats) -> float:
+    """One of (N,) angles, so that it lies in the range that the robot reports."""
+    starts = np.sort(starts)
+    return float(starts[np.argmin(np.abs(wrapped(starts - circular_mean(starts))))])

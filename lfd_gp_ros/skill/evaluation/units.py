@@ -3,7 +3,6 @@
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.motion.outputs.names import POSITION_NAMES
 from lfd_gp_ros.skill.skill import Skill
 
 _SMALLEST_SHARE = 0.3  # of the usual range, so that a joint which hardly moves hardly counts
@@ -18,10 +17,10 @@ def common_units(skill: Skill) -> Floats:
     units = ranges + 2 * scatter
     deliberate = np.sort(units[ranges > 4 * scatter])
     usual = deliberate[(len(deliberate) - 1) // 2] if deliberate.size else units.max()
-    position = [coordinates.columns(name)[0] for name in POSITION_NAMES if name in skill.names]
-    units[position] = units[position].max(initial=0.0)
-    if coordinates.reference is not None:
-        units[-3:] = max(units[-3:].max(), _SMALLEST_TURN)
-    joints = np.setdiff1d(np.arange(len(units) - 3 * (coordinates.reference is not None)), position)
+    for position in coordinates.positions:
+        units[position.columns] = units[position.columns].max()
+    for orientation in coordinates.orientations:
+        units[orientation.columns] = max(units[orientation.columns].max(), _SMALLEST_TURN)
+    joints = [each.column for each in (*coordinates.joints, *coordinates.grippers)]
     units[joints] = np.maximum(units[joints], _SMALLEST_SHARE * usual)
     return np.where(units > 0, units, 1.0)

@@ -63,7 +63,7 @@ class AlignedDataset:
     ) -> "AlignedDataset":
         """Align the demonstrations, or only the few that are new since an `earlier` set."""
         dataset, ordered = _in_order(_checked(demonstrations))
-        extended = earlier._extended(dataset, ordered, options.alignment) if earlier else None
+        extended = earlier._extended(dataset, ordered, options) if earlier else None
         made = extended or cls._afresh(dataset, ordered, options)
         check_averages(
             made.coordinates,
@@ -78,7 +78,7 @@ class AlignedDataset:
     def _afresh(
         cls, dataset: Dataset, ordered: Sequence[Demonstration], options: FitOptions
     ) -> "AlignedDataset":
-        coordinates = Coordinates.of(ordered, dataset.names)
+        coordinates = Coordinates.of(ordered, dataset.names, options.output_groups)
         alignment = align(
             ((each.times, coordinates.encode(each)) for each in ordered),
             dataset.category_labels,
@@ -95,7 +95,7 @@ class AlignedDataset:
         return (times - times[:, :1]) / self.alignment.durations[:, None]
 
     def _extended(
-        self, dataset: Dataset, ordered: Sequence[Demonstration], method: str
+        self, dataset: Dataset, ordered: Sequence[Demonstration], options: FitOptions
     ) -> "AlignedDataset | None":
         known = {key: row for row, key in enumerate(self.dataset.keys)}
         rows = np.array([known.get(key, -1) for key in dataset.keys])
@@ -106,18 +106,14 @@ class AlignedDataset:
         if known.keys() - set(dataset.keys):  # what was removed had a say in the others' alignment
             return None
         sample = [ordered[index] for index in (*new, int(rows.argmax()))]
-        if Coordinates.of(sample, dataset.names).branches.keys() - self.coordinates.branches:
-            return None
-        if self.coordinates.twist:  # its axis, and the end that turns count from, may change
-            return None
-        if not all(self.coordinates.suits(ordered[index]) for index in new.tolist()):
+        if not self.coordinates.suits(sample, options.output_groups):
             return None
         values, times = self.alignment.values[rows], self.alignment.times[rows]
         for index in new.tolist():
             like = rows[(dataset.category_labels == dataset.category_labels[index]) & (rows >= 0)]
             if len(like) < _FEWEST_TO_JOIN:
                 return None
-            joined = self._joined(ordered[index], like, method)
+            joined = self._joined(ordered[index], like, options.alignment)
             values[index], times[index] = joined.values[0], joined.times[0]
         alignment = replace(self.alignment, values=values, times=times)
         return AlignedDataset(dataset, self.coordinates, alignment, changes)

@@ -1,6 +1,6 @@
 """Via-points as what they ask of the mean: an offset and a slope for each coordinate."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,9 +9,8 @@ from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_VIA_POINTS, check_size
 from lfd_gp_ros.errors import ViaPointError, quoted
 from lfd_gp_ros.motion.outputs.coordinates import Coordinates
-from lfd_gp_ros.motion.outputs.names import QUATERNION_NAMES
 from lfd_gp_ros.skill.learning.distribution import MotionDistribution
-from lfd_gp_ros.skill.modulation.via_points import ViaPoint, quaternion_in
+from lfd_gp_ros.skill.modulation.via_points import ViaPoint
 
 _SAME_PHASE = 1e-4
 _SAME_VALUE = 1e-7  # of a coordinate's range
@@ -55,7 +54,7 @@ class Targets:
         extent = distribution.survey.max(axis=0) - distribution.survey.min(axis=0)
         for row, phase in enumerate(phases.tolist()):
             vias = by_phase[phase]
-            asked = [_place(via.values, means[row], coordinates) for via in vias]
+            asked = [coordinates.place(via.values, means[row]) for via in vias]
             tolerances = [via.tolerance for via in vias]
             places[row], variances[row] = _merged(asked, tolerances, extent, phase)
             if moving := [via for via in vias if via.velocities]:
@@ -131,70 +130,18 @@ def _nearest_phase(
     low, high = 0.0, 1.0
     for count in (501, 101):
         phases = np.linspace(low, high, count)
-        best = int(_squared_distances(via.values, distribution.mean(phases), coordinates).argmin())
+        best = int(coordinates.squared_distances(via.values, distribution.mean(phases)).argmin())
         low, high = phases[max(best - 1, 0)], phases[min(best + 1, count - 1)]
     return float(phases[best])
 
 
-def _squared_distances(
-    values: Mapping[str, float], path: Floats, coordinates: Coordinates
-) -> Floats:
-    plain, quaternion = _split(values, coordinates)
-    squares = np.zeros(len(path))
-    for name, column in plain.items():
-        gaps = path[:, column] - values[name]
-        squares += np.square(np.angle(np.exp(1j * gaps)) if name in coordinates.branches else gaps)
-    if quaternion.size:
-        cosines = np.abs(_quaternions(path, coordinates) @ _unit(quaternion))
-        squares += np.square(2 * np.arccos(np.minimum(cosines, 1.0)))
-    return squares
-
-
-def _place(values: Mapping[str, float], mean: Floats, coordinates: Coordinates) -> Floats:
-    plain, quaternion = _split(values, coordinates)
-    place, near = [np.nan] * len(mean), mean.tolist()
-    for name, column in plain.items():
-        place[column] = coordinates.nearest_branch(name, values[name], near[column])
-    if quaternion.size:
-        place[-3:] = coordinates.encode_orientation(_unit(quaternion), mean[-3:])
-    return np.array(place)
-
-
 def _rate(via: ViaPoint, place: Floats, coordinates: Coordinates) -> Floats:
-    plain, turning = _split(via.velocities, coordinates)
     if via.phase in (0.0, 1.0) and any(via.velocities.values()):
         raise ViaPointError(
             f"the via-point at phase {via.phase:g} has a velocity, but a motion starts and ends"
             " at rest"
         )
-    rate = np.full(len(place), np.nan)
-    for name, column in plain.items():
-        rate[column] = via.velocities[name]
-    if turning.size:
-        _, given = _split(via.values, coordinates)
-        if given.size:  # the rates go with the sign and the length of the quaternion as given
-            turning = turning / (given @ _quaternions(place, coordinates))
-        steps = 1e-6 * np.eye(len(place))[-3:]
-        ahead, behind = _quaternions(place + np.array([steps, -steps]), coordinates)
-        rate[-3:] = np.linalg.lstsq((ahead - behind).T / 2e-6, turning, rcond=None)[0]
-    return rate
-
-
-def _split(numbers: Mapping[str, float], coordinates: Coordinates) -> tuple[dict[str, int], Floats]:
-    """The coordinate of each plain output named, and the quaternion's four numbers or none."""
-    columns = {name: own[0] for name in numbers if len(own := coordinates.columns(name)) == 1}
-    return columns, np.array([] if coordinates.reference is None else quaternion_in(numbers))
-
-
-def _quaternions(places: Floats, coordinates: Coordinates) -> Floats:
-    return coordinates.decode(places)[..., [coordinates.names.index(q) for q in QUATERNION_NAMES]]
-
-
-def _unit(quaternion: Floats) -> Floats:
-    length = np.linalg.norm(quaternion)
-    if length < 1e-6:
-        raise ViaPointError("a via-point's quaternion is zero, so it is no rotation")
-    return quaternion / length
+    return coordinates.rate(via.values, via.velocities, place)
 
 
 def _merged(

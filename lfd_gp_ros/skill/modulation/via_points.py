@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from lfd_gp_ros.arrays import finite_array
 from lfd_gp_ros.capacity import MAX_OUTPUTS, check_size
-from lfd_gp_ros.errors import ViaPointError, listed, quoted
-from lfd_gp_ros.motion.outputs.names import QUATERNION_NAMES, check_name
+from lfd_gp_ros.errors import ViaPointError, quoted
+from lfd_gp_ros.motion.outputs.names import check_name
 
 VIA_RULES = ("bend", "product")
 
@@ -19,9 +19,9 @@ class ViaPoint:
 
     Attributes:
         phase: from 0, the start, to 1, the goal; None for wherever the path comes nearest.
-        values: positions by output. An orientation is qx, qy, qz and qw together.
+        values: positions by output. A quaternion is qx, qy, qz and qw together.
         tolerance: a standard deviation of the positions, in their units or in rad; 0 is exact.
-        velocities: by output, per s; always exact. An orientation's are its quaternion's.
+        velocities: by output, per s; always exact. An orientation's are those of its own outputs.
     """
 
     phase: float | None
@@ -51,16 +51,6 @@ class ViaPoint:
     def outputs(self) -> set[str]:
         """The outputs that it gives a position or a velocity."""
         return {*self.values, *self.velocities}
-
-
-def quaternion_in(numbers: Mapping[str, float]) -> list[float]:
-    """qx, qy, qz and qw from a via-point's values or velocities; empty if it has none of them."""
-    missing = [name for name in QUATERNION_NAMES if name not in numbers]
-    if 0 < len(missing) < len(QUATERNION_NAMES):
-        raise ViaPointError(
-            f"an orientation needs qx, qy, qz and qw together; a via-point lacks {listed(missing)}"
-        )
-    return [] if missing else [numbers[name] for name in QUATERNION_NAMES]
 
 
 def _by_output(what: str, numbers: Mapping[str, float]) -> dict[str, float]:

@@ -106,8 +106,8 @@ def test_mistakes_with_paths_are_named(skill, tmp_path):
 
 
 def test_a_newer_format_is_refused(path):
-    rewrite(path, {"header.json": json.dumps(document(path, "header.json") | {"format": 2})})
-    with pytest.raises(FormatError, match=r"has format 2.*update lfd_gp_ros"):
+    rewrite(path, {"header.json": json.dumps(document(path, "header.json") | {"format": 3})})
+    with pytest.raises(FormatError, match=r"has format 3.*update lfd_gp_ros"):
         load_skill(path)
 
 

@@ -233,10 +233,10 @@ def test_randomly_damaged_stores_open(folder, files, tmp_path):
 
 def test_a_newer_store_is_refused_and_left_alone(folder, files):
     taught(folder, files)
-    (folder / "store.json").write_text(json.dumps({"format": 2}))
+    (folder / "store.json").write_text(json.dumps({"format": 3}))
     before = contents(folder)
     for reader in (LearnerStore, ServerStore, stored_skills):
-        with pytest.raises(StoreError, match=r"has format 2.*update"):
+        with pytest.raises(StoreError, match=r"has format 3.*update"):
             reader(folder)
     assert contents(folder) == before
 
@@ -244,10 +244,10 @@ def test_a_newer_store_is_refused_and_left_alone(folder, files):
 def test_a_newer_file_is_left_out_and_left_alone(folder, files, monkeypatch):
     taught(folder, files)
     with closing(LearnerStore(folder)) as store, monkeypatch.context() as patch:
-        patch.setattr(archive, "FORMAT", 2)
+        patch.setattr(archive, "FORMAT", 3)
         newer = store.add("s", stroke(9))[0].path
     with closing(LearnerStore(folder)) as store:
-        assert "has format 2" in store.warnings()[0]
+        assert "has format 3" in store.warnings()[0]
         assert store.demonstration_set("s").count == 4
     assert newer.exists()
 

@@ -72,5 +72,6 @@ def test_state_survives_json_and_is_checked():
     state = json.loads(json.dumps(coordinates.state()))
     again = Coordinates.from_state(state)
     np.testing.assert_array_equal(again.encode(demonstration), coordinates.encode(demonstration))
+    state["groups"][1]["reference"] = [0, 0, 0, 0]
     with pytest.raises(InputError, match="unit quaternion"):
-        Coordinates.from_state({**state, "reference": [0, 0, 0, 0]})
+        Coordinates.from_state(state)

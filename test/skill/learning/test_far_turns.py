@@ -105,6 +105,6 @@ def test_the_twist_is_saved_and_checked():
     skill = Skill.fit(taught(unscrew, [1.25, 2.0]))
     document, arrays = skill.state()
     assert error(Skill.from_state(document, arrays), unscrew, 1.5) < 0.1
-    document["coordinates"]["twist"]["axis"] = [0, 0, 0]
+    document["coordinates"]["groups"][-1]["twist"]["axis"] = [0, 0, 0]
     with pytest.raises(FormatError, match="unit vector"):
         Skill.from_state(document, arrays)
