@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats, Integers
-from lfd_gp_ros.skill.learning.splines import COARSE_SITES, coarse_basis
+from lfd_gp_ros.skill.learning.splines import COARSE_SITES, DEGREE, coarse_basis, local_basis
 
 _SMOOTHNESS = 0.3  # in phase: the length scale of a deviation, before any was seen
 _NEARNESS = 0.8  # the same in space, in standard deviations of the motion
@@ -59,3 +59,32 @@ def _spatial(mean: Floats) -> Floats:
     """A teacher who comes back to a place, or waits there, is likely to be off the same way."""
     size = np.sqrt(mean.var(axis=0).sum()) + 1e-3
     return _matern(np.linalg.norm(mean[:, None] - mean, axis=2) / (_NEARNESS * size))
+
+
+_FIRST, _SECOND = np.triu_indices(DEGREE + 1)
+
+
+def banded(matrices: Floats) -> Floats:
+    """(..., B, B) symmetric matrices as bands: each row from its diagonal onwards."""
+    rows = np.arange(matrices.shape[-1])
+    columns = rows[:, None] + rows
+    return matrices[..., rows[:, None], columns % len(rows)] * (columns < len(rows))
+
+
+def prior_correlation(count: int) -> Floats:
+    """(B, W), before any demonstration."""
+    return banded(EVEN_CORRELATION)
+
+
+def scaled(bands: Floats, factors: Floats) -> Floats:
+    """(..., B, W) banded matrices, with their rows and columns times (..., B) factors."""
+    count, width = bands.shape[-2:]
+    later = np.minimum(np.arange(count)[:, None] + np.arange(width), count - 1)
+    return bands * factors[..., None] * factors[..., later]
+
+
+def spline_variance(bands: Floats, places: Floats) -> Floats:
+    """(..., N) at (N,) places, where coefficients on even knots have a (..., B, W) covariance."""
+    indices, values = local_basis(bands.shape[-2], places)
+    products = values[:, _FIRST] * values[:, _SECOND] * np.where(_FIRST == _SECOND, 1.0, 2.0)
+    return np.einsum("...nk,nk->...n", bands[..., indices[:, _FIRST], _SECOND - _FIRST], products)

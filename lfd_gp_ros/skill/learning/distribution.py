@@ -2,14 +2,36 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.skill.learning.splines import COARSE_SITES, SITE_GAPS, resample
+from lfd_gp_ros.skill.learning.correlation import banded, prior_correlation
+from lfd_gp_ros.skill.learning.deviation import Deviation
+from lfd_gp_ros.skill.learning.splines import (
+    COARSE_SITES,
+    DEGREE,
+    SITE_GAPS,
+    coarse,
+    even_knots,
+    interpolated,
+    resample,
+    sites_of,
+)
 
 SURVEY = np.linspace(0, 1, 101)
+
+
+class GripperEvent(NamedTuple):
+    """A gripper's coordinate goes from one level to another, between two phases."""
+
+    column: int
+    start: float
+    end: float
+    before: float
+    after: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +57,35 @@ class MotionDistribution:
     jitter: Floats
     variance: Floats
     is_guessed: bool
+    gripper_events: tuple[GripperEvent, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def stops(self) -> Floats:
+        """(S, 2): the phases at which the arm comes to rest, and leaves."""
+        return np.zeros((0, 2))
+
+    @cached_property
+    def knots(self) -> Floats:
+        """Those of `spline`."""
+        return even_knots(self.segments + DEGREE)
+
+    @cached_property
+    def spline(self) -> BSpline:
+        """The mean."""
+        sites = sites_of(self.knots)
+        return interpolated(self.knots, sites, self.mean(sites))
+
+    @cached_property
+    def deviation(self) -> Deviation:
+        """Of a demonstration's shape."""
+        return Deviation(coarse(COARSE_SITES), self.coarse_std, banded(self.correlation))
+
+    @cached_property
+    def lag(self) -> Deviation:
+        """How far ahead or behind a demonstration runs, in phase."""
+        prior = prior_correlation(len(self.jitter))[None]
+        return Deviation(coarse(COARSE_SITES), self.jitter[:, None] + 1e-9, prior)
 
     def mean(self, phases: Floats) -> Floats:
         """(N, E) at (N,) phases."""

@@ -23,6 +23,26 @@ def sites_of(knots: Floats) -> Floats:
     return np.correlate(knots[1:-1], _ONES[:DEGREE]) / DEGREE
 
 
+@lru_cache(maxsize=16)
+def even_knots(count: int) -> Floats:
+    """Evenly spaced knots for `count` coefficients."""
+    return clamped(np.linspace(0, 1, count - DEGREE + 1)[1:-1])
+
+
+def even_spline(coefficients: Floats) -> BSpline:
+    """The spline on even knots with (B, ...) coefficients. It stays in their range."""
+    knots = even_knots(len(coefficients))
+    return BSpline.construct_fast(knots, np.ascontiguousarray(coefficients), DEGREE)
+
+
+def local_basis(count: int, places: Floats, order: int = 0) -> tuple[Integers, Floats]:
+    """Of `count` basis functions on even knots, the (N, 6) that reach (N,) places, and values."""
+    firsts = np.clip((places * (count - DEGREE)).astype(np.intp), 0, count - DEGREE - 1)
+    indices = firsts[:, None] + np.arange(DEGREE + 1)
+    combs = even_spline(np.eye(DEGREE + 1)[np.arange(count) % (DEGREE + 1)])(places, order)
+    return indices, np.take_along_axis(combs, indices % (DEGREE + 1), axis=1)
+
+
 COARSE_KNOTS = clamped(np.linspace(0, 1, 21)[1:-1])
 COARSE_SITES = sites_of(COARSE_KNOTS)  # (B,)
 SITE_GAPS = np.diff(COARSE_SITES)
