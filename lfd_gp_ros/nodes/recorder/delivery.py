@@ -23,6 +23,7 @@ class _Parcel:
     data: bytes
     due: float = 0.0
     patience: float = _FIRST_PATIENCE
+    subscribers: int = -1  # how many there were when it was last sent
 
 
 class Delivery:
@@ -58,10 +59,12 @@ class Delivery:
             self._outbox.put(stamp, parcel.data)
         except LfdError as error:
             notes.append(f"{error}; it is only in memory until the learner has stored it")
-        self._publisher.publish(parcel.data)
-        if self._learner_listens():
-            parcel.due = time.monotonic() + parcel.patience
-        else:
+        # A skill's first recording settles its variables, so none may overtake an older one.
+        subscribers = self._publisher.get_subscription_count()
+        for waiting in list(self._parcels.values())[:_MOST_IN_FLIGHT]:
+            if waiting.subscribers < subscribers:
+                self._send(waiting)
+        if not self._learner_listens():
             notes.append("no learner is running; it will get the recording when it starts")
         return notes
 
@@ -77,13 +80,19 @@ class Delivery:
         if not self._parcels:
             return
         listens, now = self._learner_listens(), time.monotonic()
+        subscribers = self._publisher.get_subscription_count()
         for parcel in list(self._parcels.values())[:_MOST_IN_FLIGHT]:
             if not listens:
                 parcel.due, parcel.patience = 0.0, _FIRST_PATIENCE
+                parcel.subscribers = min(parcel.subscribers, subscribers)
             elif now >= parcel.due:
-                self._publisher.publish(parcel.data)
-                parcel.due = now + parcel.patience
-                parcel.patience = min(2 * parcel.patience, _LONGEST_PATIENCE)
+                self._send(parcel)
+
+    def _send(self, parcel: _Parcel) -> None:
+        parcel.subscribers = self._publisher.get_subscription_count()
+        self._publisher.publish(parcel.data)
+        parcel.due = time.monotonic() + parcel.patience
+        parcel.patience = min(2 * parcel.patience, _LONGEST_PATIENCE)
 
     def _on_receipt(self, receipt: msg.Receipt) -> None:
         stamp, log = nanoseconds(receipt.header.stamp), self._node.get_logger()
