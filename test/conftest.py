@@ -12,6 +12,7 @@ from lfd_gp_ros.nodes.process import NodeProcess
 from test.interfaces import search_paths
 
 ROOT = Path(__file__).resolve().parents[1]
+CRASHES = (-signal.SIGABRT, -signal.SIGBUS, -signal.SIGSEGV)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -24,10 +25,10 @@ os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.g
 
 
 def pytest_collection_modifyitems(config, items):
-    """DDS discovery on a loaded host can take seconds. The summary counts each second try."""
+    """Only a node that DDS never discovered earns a second try, which the summary lists."""
     for item in items:
         if "ros" in item.fixturenames and config.pluginmanager.hasplugin("rerunfailures"):
-            item.add_marker(pytest.mark.flaky(reruns=1))
+            item.add_marker(pytest.mark.flaky(reruns=1, only_rerun="^NotDiscoveredError"))
 
 
 @pytest.fixture
@@ -53,8 +54,10 @@ def start(ros, tmp_path):
             return node
 
         yield start_node
+        crashed = [node.name for node in nodes if node.process.poll() in CRASHES]
     for node in nodes:
         print(f"--- {node.log.name}\n{node.output()}")
+    assert not crashed  # or a node that is not discovered for that reason would get a second try
     for node in nodes:
         assert "Traceback" not in node.output()
         assert "internal error" not in node.output()

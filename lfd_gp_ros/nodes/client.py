@@ -18,11 +18,13 @@ from lfd_gp_ros.errors import LfdError
 
 Found = TypeVar("Found")
 
-_GREETING_TIME, _GREETING_PERIOD = 10.0, 0.3  # s
-
 
 class NoAnswerError(LfdError):
     """Another node did not do in time what was waited for."""
+
+
+class NotDiscoveredError(NoAnswerError):
+    """Another node was not found in time, so nothing was asked of it."""
 
 
 class Client:
@@ -46,14 +48,20 @@ class Client:
             self.spin_once()
         return found
 
+    def discover(self, what: str, find: Callable[[], Found | None], timeout: float = 60.0) -> Found:
+        """`wait_for` the first sign of another node."""
+        try:
+            return self.wait_for(what, find, timeout)
+        except NoAnswerError as error:
+            raise NotDiscoveredError(str(error)) from None
+
     def call(self, service_type: Any, name: str, request: Any, timeout: float = 60.0) -> Any:
         """Wait for the service, call it and return the response."""
         if is_new := name not in self._services:
             self._services[name] = self.node.create_client(service_type, name)
         service = self._services[name]
-        if is_new or not service.service_is_ready():
-            self.wait_for(f"the service {service.srv_name}", service.service_is_ready, timeout)
-            self._greet(self.node.resolve_service_name(name))
+        wait = self.discover if is_new else self.wait_for
+        wait(f"the service {service.srv_name}", service.service_is_ready, timeout)
         future = service.call_async(request)
         self.wait_for(f"a reply from {service.srv_name}", future.done, timeout)
         return future.result()
@@ -67,29 +75,20 @@ class Client:
     def action(self, action_type: Any, name: str) -> ActionClient:
         """A client of the action, once its server can answer."""
         client = ActionClient(self.node, action_type, name)
-        self.wait_for(f"the action {name}", client.server_is_ready)
+        self.discover(f"the action {name}", client.server_is_ready)
         self._greet(f"{self.node.resolve_topic_name(name)}/_action/send_goal")
         return client
 
     def _greet(self, service: str) -> None:
         """Wait until the node that offers the service has discovered all of this node's clients.
 
-        Fast DDS drops a reply to a client that it has not, though the request is carried out. So a
-        harmless call is repeated, from a newer client: endpoints are discovered in order.
+        Fast DDS drops a goal from a client that it has not. So a harmless call is made from a newer
+        client: endpoints are discovered in order.
         """
-        deadline = time.monotonic() + _GREETING_TIME
-        while not (owner := self._owner(service)) and time.monotonic() < deadline:
-            self.spin_once()
-        if not owner:
-            return
-        probe = self.node.create_client(ListParameters, f"{owner}/list_parameters")
-        calls: list[Any] = []
-        while not any(call.done() for call in calls) and time.monotonic() < deadline:
-            calls.append(probe.call_async(ListParameters.Request(depth=1)))
-            again = time.monotonic() + _GREETING_PERIOD
-            while not calls[-1].done() and time.monotonic() < again:
-                self.spin_once()
-        self.node.destroy_client(probe)
+        owner = self.discover(f"the node of {service}", lambda: self._owner(service))
+        name = f"{owner}/list_parameters"
+        self._services.pop(name, None)
+        self.call(ListParameters, name, ListParameters.Request(depth=1))
 
     def _owner(self, service: str) -> str | None:
         for name, namespace in self.node.get_node_names_and_namespaces():

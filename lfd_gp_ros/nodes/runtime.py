@@ -12,6 +12,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from lfd_gp_ros.errors import LfdError
 from lfd_gp_ros.nodes.codes import explain
+from lfd_gp_ros.nodes.replies import DroppedReplies
 
 _WAKE_PERIOD = 0.1  # s: how long a signal may wait to be noticed
 _LONGEST_WIND_DOWN = 4.5  # s: launch follows SIGINT with SIGTERM after 5
@@ -42,6 +43,9 @@ def run(make_node: Callable[[], LfdNode], signals: list[int]) -> int:
         print(f"error: {error}", file=sys.stderr)
         rclpy.try_shutdown()
         return 2
+    dropped_replies = DroppedReplies(node)
+    for service in node.services:
+        dropped_replies.watch(service)
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     gc.freeze()  # or every full collection would pause to walk through all that was imported

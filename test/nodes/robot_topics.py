@@ -58,7 +58,7 @@ def clock(seconds):
 
 def publisher(ros, message_type=JointState, topic="joint_states", qos=1000):
     made = ros.node.create_publisher(message_type, topic, qos)
-    ros.wait_for(f"a subscriber to {topic}", made.get_subscription_count)
+    ros.discover(f"a subscriber to {topic}", made.get_subscription_count)
     return made
 
 

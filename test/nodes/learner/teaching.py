@@ -36,7 +36,7 @@ def connected(ros):
     publisher = ros.node.create_publisher(msg.Demonstration, "demonstrations", LOSSLESS)
     receipts = ros.listen(msg.Receipt, "receipts", LOSSLESS)
     status_when(ros)
-    ros.wait_for("the learner", publisher.get_subscription_count)
+    ros.discover("the learner", publisher.get_subscription_count)
     return publisher, receipts
 
 

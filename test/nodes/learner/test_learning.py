@@ -70,8 +70,9 @@ def test_an_automatic_kind_is_as_configured_or_known(ros, learner, store):
 
 def test_removing_restoring_and_reverting(ros, learner):
     node = learner()
-    whole = teach(ros, strokes(6))
+    teach(ros, strokes(1))  # several would be fitted twice if they came more than settle_time apart
     assert "no previous fit" in call(ros, srv.EditSkill, "revert_skill", skill="s").message
+    whole = teach(ros, strokes(5, first=1))
     assert "take5" in edit(ros, "remove", "take55").message
     assert edit(ros, "remove", "take5").success
     assert wait_until_fitted(ros, "s").fitted_demonstrations == 5
