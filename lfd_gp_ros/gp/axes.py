@@ -1,6 +1,6 @@
 """Each input's scale, as the data gives it. Priors and bounds follow from these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,7 @@ class Axis:
         centre: their mean.
         spread: their standard deviation.
         groups: the group of each category, numbered from 0.
+        spacing: between the values taught, as a share of their `extent`.
     """
 
     name: str
@@ -32,6 +33,7 @@ class Axis:
     centre: float
     spread: float
     groups: Integers
+    spacing: float
 
     @cached_property
     def extent(self) -> float:
@@ -46,7 +48,9 @@ class Axis:
 
 def time_axis(phases: Floats) -> Axis | None:
     """The axis of phase, unless there is a single one."""
-    return _axis("time", 0, "real", phases, np.zeros(0, np.intp))
+    axis = _axis("time", 0, "real", phases, np.zeros(0, np.intp))
+    # Uneven phases are closest where the detail is, which the length scale must be able to follow.
+    return axis and replace(axis, spacing=float(np.diff(phases).min()) / axis.extent)
 
 
 def task_axes(observations: Observations) -> list[Axis]:
@@ -71,4 +75,5 @@ def _axis(name: str, column: int, kind: str, values: Floats, groups: Integers) -
     centre, spread = float(values.mean()), float(values.std())
     if not varies(spread, centre):
         return None
-    return Axis(name, column, kind, np.unique(values), centre, spread, groups)
+    levels = np.unique(values)
+    return Axis(name, column, kind, levels, centre, spread, groups, 1 / (len(levels) - 1))

@@ -12,7 +12,8 @@ from lfd_gp_ros.gp.dual import Dual
 from lfd_gp_ros.gp.hyperparameters import Hyperparameters, Prior
 from lfd_gp_ros.gp.kernels.categorical import categorical_kernel
 from lfd_gp_ros.gp.kernels.integer import integer_kernel
-from lfd_gp_ros.gp.kernels.real import Kernel, real_kernel
+from lfd_gp_ros.gp.kernels.real import Kernel, inverse_length, real_kernel
+from lfd_gp_ros.gp.kernels.state_space import Chain, MarkovMatrix
 from lfd_gp_ros.gp.options import ModelOptions
 
 # Variances are shares of a standardised output's. Few conditions support little beyond a trend.
@@ -32,7 +33,7 @@ class Covariance:
     def __init__(
         self, hyper: Hyperparameters, time: Axis | None, axes: Sequence[Axis], options: ModelOptions
     ) -> None:
-        self._hyper, self._options = hyper, options
+        self._hyper, self._time, self._options = hyper, time, options
         variance = hyper.take("variance", _VARIANCE).exp()
         self._over_time = [self._factor(time) if time else _constant(Dual(1.0))]
         if options.composition != "sum":
@@ -46,6 +47,18 @@ class Covariance:
     def over_time(self, a: Floats, b: Floats) -> list[Dual]:
         """Each term's (A, B) matrix between phases (A,) and (B,). Its diagonal is 1."""
         return [_filled(kernel(a[:, None], b), (len(a), len(b))) for kernel in self._over_time]
+
+    def in_state_space(self, phases: Floats) -> list[Dual]:
+        """`over_time` among phases (T,) as a `MarkovMatrix`, for one term with a Matérn kernel."""
+        if self._time is None:
+            return [Dual(MarkovMatrix(Chain(phases, 1.0), 1.0, 0.0))]
+        inverse = inverse_length(self._hyper, self._time)
+        share = self._share(self._time) if self._options.composition == "anova" else Dual(1.0)
+        chain = Chain(phases, self._time.extent / inverse.value)
+        partials = {name: MarkovMatrix(chain, -own, own) for name, own in share.partials.items()}
+        for name, own in inverse.partials.items():
+            partials[name] = MarkovMatrix(chain, 0.0, 0.0, -own / inverse.value * share.value)
+        return [Dual(MarkovMatrix(chain, 1 - share.value, share.value), partials)]
 
     def over_conditions(self, a: Floats, b: Floats) -> list[Dual]:
         """Each term's (A, B) matrix between conditions (A, V) and (B, V)."""
@@ -89,9 +102,12 @@ class Covariance:
             kernel = real_kernel(self._hyper, axis, self._options.kernel)
         if self._options.composition != "anova":
             return kernel
-        share = self._hyper.take(f"{axis.name}.share", _ANOVA_SHARE).sigmoid()
+        share = self._share(axis)
         rest = 1.0 - share
         return lambda a, b: kernel(a, b) * share + rest
+
+    def _share(self, axis: Axis) -> Dual:
+        return self._hyper.take(f"{axis.name}.share", _ANOVA_SHARE).sigmoid()
 
     def _trending(self, axes: Sequence[Axis]) -> list[Axis]:
         linear = self._options.trend == "linear"

@@ -16,6 +16,7 @@ from lfd_gp_ros.gp.dual import Dual
 from lfd_gp_ros.gp.hyperparameters import RANDOM_EFFECT, Hyperparameters, Prior
 from lfd_gp_ros.gp.options import ModelOptions
 from lfd_gp_ros.gp.solvers.interface import Problem, Solver
+from lfd_gp_ros.gp.solvers.markov import MarkovSolver
 
 # Of a standardised output. Keeps the likelihood finite for identical replicates.
 NOISE_FLOOR = 1e-6
@@ -36,6 +37,11 @@ class Design:
     axes: Sequence[Axis]
     options: ModelOptions
     solver: Callable[[Problem], Solver]
+
+    @property
+    def is_markov(self) -> bool:
+        """Whether matrices over phase are too large to make."""
+        return self.solver is MarkovSolver
 
     @cached_property
     def is_replicated(self) -> bool:
@@ -100,7 +106,10 @@ class Likelihood:
     ) -> None:
         hyper = Hyperparameters(values, differentiate=differentiate)
         self.covariance = Covariance(hyper, design.time, design.axes, design.options)
-        self._over_time = self.covariance.over_time(design.phases, design.phases)
+        if design.is_markov:
+            self._over_time = self.covariance.in_state_space(design.phases)
+        else:
+            self._over_time = self.covariance.over_time(design.phases, design.phases)
         self._over_conditions = self.covariance.over_conditions(
             design.conditions, design.conditions
         )
@@ -135,7 +144,7 @@ class Likelihood:
         terms = self.covariance.with_condition(condition, conditions)
         cross, own = [row[:-1] for row in terms], [row[-1] for row in terms]
         pairs = zip(cross, solver.problem.over_time, strict=True)
-        mean = reduce(add, [row.dot(solver.weights).dot(over_time) for row, over_time in pairs])
+        mean = reduce(add, [row.dot(solver.weights) @ over_time for row, over_time in pairs])
         return mean, solver.covariance(cross, own)
 
     def derivatives(self) -> tuple[Floats, Floats]:
@@ -173,13 +182,14 @@ class Likelihood:
         traces: Floats,
         pulls: Floats,
     ) -> None:
-        by_conditions, by_time = self.solver.traces(term)
+        slopes = time.full_partials()
+        by_conditions, by_time = self.solver.traces(term, list(slopes.values()))
         right, left = self.solver.weights @ time.value, conditions.value @ self.solver.weights
         for name, partial in conditions.full_partials().items():
             traces[row[name]] += np.vdot(by_conditions, partial)
             pulls[row[name]] += partial @ right
-        for name, partial in time.full_partials().items():
-            traces[row[name]] += np.vdot(by_time, partial)
+        for (name, partial), trace in zip(slopes.items(), by_time, strict=True):
+            traces[row[name]] += trace
             pulls[row[name]] += left @ partial
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
+from operator import matmul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from lfd_gp_ros.gp.marginals import Marginals
 from lfd_gp_ros.gp.noise import Noise, NoiseKernel
 from lfd_gp_ros.gp.observations import Observations
 from lfd_gp_ros.gp.options import CHOICES, ModelOptions
+from lfd_gp_ros.gp.solvers.choice import check_covariance_size
 from lfd_gp_ros.gp.state import check_complete, from_state, to_state
 from lfd_gp_ros.gp.threads import single_threaded
 from lfd_gp_ros.gp.warm_start import Search, carried_over
@@ -93,9 +95,11 @@ class Model:
         return sum(process.log_likelihood for process in self._processes.values())
 
     def predict(self, condition: ArrayLike) -> Prediction:
-        """The posterior at one condition (V,)."""
+        """The posterior at one condition (V,). Its size goes as T², so see `marginals` too."""
         query = self._checked(finite_array("a condition", condition)[None])
         phases, outputs = self.observations.means.shape[1:]
+        if self._design.is_markov:
+            check_covariance_size(phases, outputs)
         mean, covariance = np.zeros((phases, outputs)), np.zeros((outputs, phases, phases))
         scales = self._training.scales
         for index, process in self._processes.items():
@@ -118,12 +122,15 @@ class Model:
         wanted = design.phases if phases is None else finite_array("phases", phases).ravel()
         mean = np.zeros((len(queries), len(wanted), len(self._training.scales)))
         for index, process in self._processes.items():
+            cross = process.covariance.over_conditions(queries, design.conditions)
+            rows = [own.value @ process.solver.weights for own in cross]
             over_time = process.solver.problem.over_time
+            if phases is not None and design.is_markov:
+                mean[:, :, index] = over_time[0].product_at(rows[0], wanted)
+                continue
             if phases is not None:
                 over_time = [k.value for k in process.covariance.over_time(design.phases, wanted)]
-            cross = process.covariance.over_conditions(queries, design.conditions)
-            for rows, columns in zip(cross, over_time, strict=True):
-                mean[:, :, index] += rows.value @ process.solver.weights @ columns
+            mean[:, :, index] = sum(map(matmul, rows, over_time))
         return self._unscaled(mean)
 
     def leave_one_out(self) -> tuple[Floats, Floats]:

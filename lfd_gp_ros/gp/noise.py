@@ -12,12 +12,13 @@ from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.gp.axes import Axis
 from lfd_gp_ros.gp.covariance import Covariance
 from lfd_gp_ros.gp.hyperparameters import Hyperparameters
+from lfd_gp_ros.gp.kernels.state_space import Chain, MarkovMatrix
 from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, Design
 from lfd_gp_ros.gp.options import ModelOptions
 from lfd_gp_ros.gp.solvers.grid import GridSolver, diagonalised
 from lfd_gp_ros.gp.solvers.interface import Problem
+from lfd_gp_ros.gp.solvers.kalman import KalmanFilter
 from lfd_gp_ros.gp.solvers.replicated import factorise
-from lfd_gp_ros.matern import matern52
 
 _LENGTHS = (0.04, 0.12, 0.4)  # tried over phase, as shares of its range
 _AMPLITUDES = np.append(0.0, np.geomspace(0.01, 10, 31))  # tried over conditions
@@ -69,7 +70,10 @@ class NoiseEstimator:
         self._between = self.similarity[self._seen][:, self._seen]
         self._by_condition = self._kind != "time" and bool(design.axes) and len(self._freedom) > 1
         self._looks = self._freedom * min(len(design.phases), _INDEPENDENT_PHASES)
-        self._over_time = [_over_time(design.phases, length) for length in _LENGTHS]
+        self._is_markov = design.is_markov
+        self._chains = [
+            Chain(design.phases, share * np.ptp(design.phases) or 1.0) for share in _LENGTHS
+        ]
 
     def __call__(self, squares: Floats) -> Noise:
         """From one output's sums of squares (C, T)."""
@@ -89,6 +93,10 @@ class NoiseEstimator:
         return Noise(over_time, weights)
 
     @cached_property
+    def _over_time(self) -> list[Floats]:
+        return [MarkovMatrix(chain, 0.0, 1.0).dense() for chain in self._chains]
+
+    @cached_property
     def _modes(self) -> tuple[Floats, Floats]:
         """Sampling error depends on the counts alone, so all outputs share these."""
         return diagonalised(self._between, log_variance(np.ones(1), self._looks)[1])
@@ -104,13 +112,19 @@ class NoiseEstimator:
 
     def _smoothed(self, variances: Floats) -> Floats:
         """(T,), by the GP on their logarithm whose length scale is the likeliest."""
-        logs, errors = log_variance(variances, np.full(len(variances), self._freedom.sum()))
+        logs, errors = log_variance(variances, self._freedom.sum(keepdims=True))
+        errors = np.repeat(errors, len(logs))
         centred = logs - logs.mean()
         amplitude = _amplitude(centred, errors)
         fits = []
-        for over_time in self._over_time:
-            factor, log_determinant = factorise(amplitude * over_time, errors)
-            weights = cho_solve((factor, True), centred, check_finite=False)
+        for index, chain in enumerate(self._chains):
+            if self._is_markov:
+                kalman = KalmanFilter(chain, np.array([amplitude]), errors)
+                weights = kalman.solve_whitened(kalman.whiten(centred[None]))[0]
+                log_determinant = float(np.log(kalman.variances).sum())
+            else:
+                factor, log_determinant = factorise(amplitude * self._over_time[index], errors)
+                weights = cho_solve((factor, True), centred, check_finite=False)
             fits.append((centred @ weights + log_determinant, weights))
         _, weights = min(fits, key=lambda fit: fit[0])
         return np.exp(logs - errors * weights)
@@ -134,8 +148,3 @@ def log_variance(variance: Floats, freedom: Floats | Integers) -> tuple[Floats, 
 def _amplitude(centred: Floats, errors: Floats) -> float:
     """The variance of the log variances that their sampling error does not account for."""
     return max(float(np.average(centred**2 - errors, weights=1 / errors)), 0.0)
-
-
-def _over_time(phases: Floats, length: float) -> Floats:
-    scale = length * (phases[-1] - phases[0]) or 1.0
-    return matern52((phases[:, None] - phases) / scale)

@@ -7,7 +7,7 @@ from lfd_gp_ros.errors import InputError, unknown_name
 CHOICES = {
     "composition": ("anova", "product", "sum"),
     "kernel": ("matern52", "squared_exponential"),
-    "solver": ("auto", "grid", "replicated", "dense"),
+    "solver": ("auto", "grid", "replicated", "dense", "markov"),
     "integer_kernel": ("real", "cosine"),
     "warping": ("linear", "piecewise", "normal", "lognormal"),
     "noise": ("separable", "constant", "time", "full"),
@@ -22,7 +22,8 @@ class ModelOptions:
     Attributes:
         composition: how the kernels of phase and of each task variable combine.
         kernel: the kernel of phase and of real variables.
-        solver: `auto` is `grid` wherever that is exact, and else `replicated`.
+        solver: `auto` is the quickest that is exact: `grid` for few phases, `markov` for many, and
+            `replicated` for the options that those two rule out.
         integer_kernel: `real` is `kernel` on the warped value.
         warping: the non-decreasing map that integer variables go through.
         noise: what the noise depends on: nothing, phase, phase times condition (`separable`),

@@ -20,13 +20,15 @@ def truth(conditions, phases):
     return np.dstack([np.sin(4 * phases) + effect * phases, 50 + 20 * np.cos(3 * phases + effect)])
 
 
-def observed(seed=0, kinds=KINDS, *, conditions=9, phases=6, replicates=(1, 4), groups=None):
+def observed(
+    seed=0, kinds=KINDS, *, conditions=9, phases=6, replicates=(1, 4), groups=None, uneven=False
+):
     """Some of a grid's conditions, each with a count of replicates in the given range."""
     rng = np.random.default_rng(seed)
     grid = np.array(list(itertools.product(*(LEVELS[kind] for kind in kinds))), dtype=float)
     chosen = rng.permutation(grid)[:conditions]
     rows = np.repeat(chosen, rng.integers(replicates[0], replicates[1] + 1, len(chosen)), axis=0)
-    times = np.linspace(0, 1, phases)
+    times = np.linspace(0, 1, phases) ** (2.5 if uneven else 1)
     values = truth(rows, times) + rng.normal(0, (0.02, 0.4), (len(rows), phases, 2))
     return Observations.of(times, rows, kinds, values, groups=groups)
 

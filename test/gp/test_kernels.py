@@ -28,7 +28,16 @@ class RandomValues(dict):
 def axis(kind, levels, groups=(), column=0):
     levels = np.array(levels, dtype=float)
     groups = np.array(groups, dtype=np.intp)
-    return Axis(f"v{column}", column, kind, levels, levels.mean(), levels.std(), groups)
+    return Axis(
+        f"v{column}",
+        column,
+        kind,
+        levels,
+        levels.mean(),
+        levels.std(),
+        groups,
+        1 / (len(levels) - 1),
+    )
 
 
 def gram(kernel, values):

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,8 +8,8 @@ from numpy.testing import assert_allclose
 
 from lfd_gp_ros.errors import InputError, TooLargeError
 from lfd_gp_ros.gp import CHOICES, Model, ModelOptions, Observations
-from lfd_gp_ros.gp.solvers.choice import grid_obstacle
-from test.gp.data import KINDS, observed, random_setting, solved
+from lfd_gp_ros.gp.solvers.choice import choose_solver, grid_obstacle, markov_obstacle, most_phases
+from test.gp.data import KINDS, observed, random_setting, solved, truth
 
 seeds = st.integers(0, 2**31)
 any_options = st.builds(
@@ -21,11 +23,14 @@ any_observations = st.builds(
     conditions=st.integers(1, 9),
     phases=st.integers(1, 7),
     replicates=st.sampled_from([(1, 1), (1, 4), (2, 5)]),
+    uneven=st.booleans(),
 )
 
 
 def fast_solvers(observations, options):
-    return ["replicated"] if grid_obstacle(observations, options) else ["replicated", "grid"]
+    obstacles = {"grid": grid_obstacle, "markov": markov_obstacle}
+    exact = [name for name, obstacle in obstacles.items() if not obstacle(observations, options)]
+    return ["replicated", *exact]
 
 
 def assert_agree(actual, expected):
@@ -68,6 +73,10 @@ def test_solvers_agree_in_mean_and_covariance(observations, options):
             assert_agree(actual.mean, expected.mean)
             assert_agree(actual.noise, expected.noise)
             assert np.all(np.abs(actual.covariance - expected.covariance) <= 1e-8 * prior_variance)
+            variances = fast.marginals(condition)[1] - dense.marginals(condition)[1]
+            assert np.all(np.abs(variances) <= 1e-8 * prior_variance.ravel())
+        between = [0.7, -0.1, 0.0, 0.33, 0.7, 1.2]
+        assert_agree(fast.mean([taught, new], between), dense.mean([taught, new], between))
 
 
 @pytest.mark.parametrize("replicates", [(1, 1), (1, 4)])
@@ -75,7 +84,7 @@ def test_solvers_find_the_same_hyperparameters(replicates):
     observations = observed(replicates=replicates)
     dense, *others = (
         Model.fit(observations, ModelOptions(solver=name))
-        for name in ("dense", "replicated", "grid")
+        for name in ("dense", "replicated", "grid", "markov")
     )
     for other in others:
         for found, expected in zip(other.hyperparameters, dense.hyperparameters, strict=True):
@@ -110,10 +119,11 @@ def assert_gradient(setting, step=1e-5):
     assert_allclose(likelihood.derivatives()[0], differences, rtol=1e-5, atol=1e-5)
 
 
-@pytest.mark.parametrize("solver", ["dense", "replicated", "grid"])
+@pytest.mark.parametrize("solver", ["dense", "replicated", "grid", "markov"])
 def test_leaving_one_out_equals_solving_without_it(solver):
-    solution = solved(random_setting(observed(), ModelOptions(), 0), solver).solver
-    problem, phases = solution.problem, solution.problem.means.shape[1]
+    setting = random_setting(observed(uneven=True), ModelOptions(), 0)
+    solution, problem = solved(setting, solver).solver, solved(setting, "dense").solver.problem
+    phases = problem.means.shape[1]
     matrix = np.kron(*problem.over_conditions, *problem.over_time)
     matrix += np.diag(problem.noise_of_means.ravel())
     gains = np.linalg.solve(matrix[phases:, phases:], matrix[phases:, :phases]).T
@@ -178,3 +188,47 @@ def test_grid_is_refused_where_it_is_not_exact():
 def test_a_factorisation_past_the_limit_is_refused():
     with pytest.raises(TooLargeError, match="use solver auto"):
         Model.fit(observed(phases=200, replicates=(4, 4)), ModelOptions(solver="dense"))
+
+
+@pytest.mark.parametrize("length", [-9.0, -5.0, -2.0, 1.0, 4.0])
+@pytest.mark.parametrize("noise", [-8.0, 4.0])
+def test_markov_holds_where_steps_are_tiny_or_huge_beside_the_length_scale(length, noise):
+    phases = np.cumsum(10 ** np.random.default_rng(0).uniform(-6, 0, 150))
+    places = np.array([[0.0], [0.0], [1.0], [1 + 1e-7]])
+    observations = Observations.of(phases, places, ["real"], truth(places, phases / phases[-1]))
+    setting = random_setting(observations, ModelOptions(), 0)
+    markov, dense = (
+        solved(setting, name, **{"time.length": length, "noise": noise})
+        for name in ("markov", "replicated")
+    )
+    assert markov.log_likelihood == pytest.approx(dense.log_likelihood, rel=1e-8)
+    assert_allclose(markov.derivatives()[0], dense.derivatives()[0], rtol=1e-5, atol=1e-5)
+
+
+def test_a_long_motion_needs_no_matrix_over_its_phases():
+    phases, places = np.linspace(0, 1, 6_000) ** 1.5, np.array([[0.0], [1.0]])
+    values = (np.sin(400 * phases) + places * phases)[..., None]
+    tracemalloc.start()
+    model = Model.from_state(*Model.fit(Observations.of(phases, places, ["real"], values)).state())
+    mean, between = model.marginals([1.0])[0], model.mean([[0.0]], phases[1:] - 1e-5)
+    model.leave_one_out()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2 * len(phases) ** 2  # bytes, a quarter of one such matrix
+    assert_allclose(mean, values[1], atol=0.01)
+    assert_allclose(between[0, :, 0], np.sin(400 * (phases[1:] - 1e-5)), atol=0.01)
+    with pytest.raises(TooLargeError, match="marginals"):
+        model.predict([1.0])
+
+
+@pytest.mark.parametrize(
+    "option", [{"kernel": "squared_exponential"}, {"composition": "sum"}, {"noise": "full"}]
+)
+def test_an_option_that_is_not_markov_is_named_when_it_is_refused(option):
+    ((name, value),), options = option.items(), ModelOptions(**option)
+    most = most_phases(options, 9)
+    assert choose_solver(observed(phases=most), options) != "markov"
+    with pytest.raises(TooLargeError, match=f"leave out {name} '{value}'"):
+        Model.fit(observed(phases=most + 1), options)
+    with pytest.raises(InputError, match=f"not exact with {name} '{value}'"):
+        Model.fit(observed(), ModelOptions(solver="markov", **option))

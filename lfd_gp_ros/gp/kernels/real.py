@@ -40,6 +40,6 @@ def real_kernel(hyper: Hyperparameters, axis: Axis, kernel: str) -> Kernel:
 
 def inverse_length(hyper: Hyperparameters, axis: Axis) -> Dual:
     """One over the length scale, where the taught range is 1."""
-    shortest = math.log(_SHORTEST_LENGTH / (len(axis.levels) - 1))
+    shortest = math.log(_SHORTEST_LENGTH * axis.spacing)
     prior = Prior(math.log(_USUAL_LENGTH), 1.0, shortest, 4.0)
     return (hyper.take(f"{axis.name}.length", prior) * -1.0).exp()

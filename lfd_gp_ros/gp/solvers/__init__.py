@@ -1,1 +1,1 @@
-"""Three ways to the same likelihood and posterior, for one output at fixed hyperparameters."""
+"""Four ways to the same likelihood and posterior, for one output at fixed hyperparameters."""

@@ -22,8 +22,7 @@ class GridSolver:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         (over_conditions,), (over_time,) = problem.over_conditions, problem.over_time
-        time_noise = problem.noise[0]
-        condition_noise = problem.noise[:, 0] / (time_noise[0] * problem.counts)
+        condition_noise, time_noise = noise_factors(problem)
         self._condition_values, self._conditions = diagonalised(over_conditions, condition_noise)
         self._time_values, self._times = diagonalised(over_time, time_noise)
         self._inverse = 1.0 / (self._condition_values[:, None] * self._time_values + 1.0)
@@ -51,11 +50,12 @@ class GridSolver:
         rotated = self._conditions.T @ vectors @ self._times
         return (rotated * np.sqrt(self._inverse)).reshape(len(vectors), -1)
 
-    def traces(self, term: int) -> tuple[Floats, Floats]:
-        return (
-            (self._conditions * (self._inverse @ self._time_values)) @ self._conditions.T,
-            (self._times * (self._condition_values @ self._inverse)) @ self._times.T,
-        )
+    def traces(self, term: int, slopes: Sequence[Floats]) -> tuple[Floats, list[float]]:
+        by_conditions = (
+            self._conditions * (self._inverse @ self._time_values)
+        ) @ self._conditions.T
+        by_time = (self._times * (self._condition_values @ self._inverse)) @ self._times.T
+        return by_conditions, [float(np.vdot(by_time, slope)) for slope in slopes]
 
     def precision_diagonal(self) -> Floats:
         return self._conditions**2 @ self._inverse @ self._times.T**2
@@ -75,6 +75,11 @@ class GridSolver:
     def _mode_variances(self, cross: Floats, own: float) -> Floats:
         explained = np.square(cross.dot(self._conditions)).dot(self._inverse)
         return self._time_values * np.maximum(own - self._time_values * explained, 0.0)
+
+
+def noise_factors(problem: Problem) -> tuple[Floats, Floats]:
+    """g (C,) and r (T,), whose products are the noise of the means."""
+    return problem.noise[:, 0] / (problem.noise[0, 0] * problem.counts), problem.noise[0]
 
 
 def diagonalised(matrix: Floats, noise: Floats) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ Below, M = K + diag(noise / counts) is the covariance of the C × T replicate me
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,7 +19,7 @@ class Problem(NamedTuple):
 
     Attributes:
         over_conditions: each (C, C).
-        over_time: each (T, T).
+        over_time: each (T, T): an array, or for the Markov solver a `MarkovMatrix`.
         noise: (C, T), the variance of one sample.
         counts: (C,) replicates.
         means: (C, T), less the prior mean.
@@ -27,7 +27,7 @@ class Problem(NamedTuple):
     """
 
     over_conditions: Sequence[Floats]
-    over_time: Sequence[Floats]
+    over_time: Sequence[Any]
     noise: Floats
     counts: Integers
     means: Floats
@@ -61,8 +61,9 @@ class Solver(Protocol):
     def whiten(self, vectors: Floats) -> Floats:
         """For P vectors v (P, C, T), rows (P, any) whose inner products are vᵢᵀ M⁻¹ vⱼ."""
 
-    def traces(self, term: int) -> tuple[Floats, Floats]:
-        """The derivatives of log |M| by a term's two matrices: (C, C) and (T, T)."""
+    def traces(self, term: int, slopes: Sequence[Any]) -> tuple[Floats, list[float]]:
+        """The derivatives of log |M|: (C, C), by a term's matrix over conditions, and one along
+        each of the `slopes` of its matrix over phase."""
 
     def precision_diagonal(self) -> Floats:
         """(C, T): the diagonal of M⁻¹."""

@@ -27,11 +27,10 @@ class ReplicatedSolver:
         columns = self._to_rows_of_factor(vectors.reshape(len(vectors), -1).T)
         return solve_triangular(self._factor, columns, lower=True, check_finite=False).T
 
-    def traces(self, term: int) -> tuple[Floats, Floats]:
-        return (
-            np.einsum("atbu,tu->ab", self._precision, self.problem.over_time[term]),
-            np.einsum("atbu,ab->tu", self._precision, self.problem.over_conditions[term]),
-        )
+    def traces(self, term: int, slopes: Sequence[Floats]) -> tuple[Floats, list[float]]:
+        by_conditions = np.einsum("atbu,tu->ab", self._precision, self.problem.over_time[term])
+        by_time = np.einsum("atbu,ab->tu", self._precision, self.problem.over_conditions[term])
+        return by_conditions, [float(np.vdot(by_time, slope)) for slope in slopes]
 
     def precision_diagonal(self) -> Floats:
         return np.einsum("atat->at", self._precision)
