@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from lfd_gp_ros.errors import listed
 from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.motion.outputs.groups import Gripper
+from lfd_gp_ros.motion.outputs.orientation import Orientation
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable
 from lfd_gp_ros.skill.task.encoding import infer_variables
 
@@ -17,6 +19,8 @@ def skill_lines(skill: Skill) -> list[str]:
     """What a skill was taught."""
     return [
         *_taught(sum(skill.counts), len(skill.counts), skill.names, skill.frame, skill.variables),
+        *map(_group, skill.coordinates.orientations),
+        *map(_group, skill.coordinates.grippers),
         f"duration: {skill.duration:.3g} s on average, without idle ends",
     ]
 
@@ -42,6 +46,15 @@ def _taught(
         f"outputs: {listed(names)}" + (f", in frame {listed([frame])}" if frame else ""),
         *map(_variable, variables),
     ]
+
+
+def _group(group: Orientation | Gripper) -> str:
+    if isinstance(group, Gripper):
+        return (
+            f"gripper {listed(group.names)}: rests at {listed(f'{at:.3g}' for at in group.levels)}"
+        )
+    unit = "" if group.unit == 1 else ", in degrees"
+    return f"orientation {listed(group.names)}: {group.form.replace('_', ' ')}{unit}"
 
 
 def _variable(variable: TaskVariable) -> str:

@@ -77,6 +77,11 @@ class Plan:
         self.path = Path(coordinates.names, spline, duration, marks, frame, pins)
         self.warnings += tuple(self._dragged_ends(pins))
 
+    @property
+    def coordinates(self) -> Coordinates:
+        """The skill's, which say what its outputs are."""
+        return self._coordinates
+
     def std(self, phases: ArrayLike) -> Floats:
         """(N, D): the spread expected of a new demonstration, at (N,) phases."""
         at = np.minimum(np.maximum(finite_array("phases", phases).ravel(), 0.0), 1.0)

@@ -12,6 +12,8 @@ SAME_LEVEL = 0.025  # of the range: above a sensor's noise, and far below any gr
 
 _BINS = round(1 / SAME_LEVEL)
 _PEAK = 3.0  # times the time that an even sweep spends in a bin, for a bin to be a rest
+_SHORTEST_REST = 0.25  # s: a gripper that only slows down is past three bins sooner
+_SHORTEST_SHARE = 0.05  # of a take, in its place where time runs from 0 to 1
 _MOST_LEVELS = 4  # in one take: open, closed, and closed on two objects
 _NAMED_REST = 0.6  # of the time: a hand on a trigger is slow, and the name is evidence too
 _UNNAMED_TRAVEL = 0.1  # of the time that others move: less than one of 7 joints jogged in turn
@@ -81,13 +83,16 @@ def _rests(times: Floats, values: Floats, low: float, high: float) -> tuple[Floa
     shares = np.bincount(bins, weights / weights.sum(), _BINS)
     # However long the longest rest, a short one stands out from the travel between them.
     usual = np.median(shares)
+    shortest = min(_SHORTEST_REST, _SHORTEST_SHARE * (times[-1] - times[0]))
     levels, resting = [], 0.0
-    while shares.max() > _PEAK * usual:
+    for _ in range(2 * _MOST_LEVELS):
         peak = int(shares.argmax())
-        near = slice(max(peak - 1, 0), peak + 2)
-        inside = values[np.abs(bins - peak) <= 1]
-        if len(inside) > 2 or len(values) < _FEWEST_SAMPLES:
-            levels.append(float(np.median(inside)))
+        if shares[peak] <= _PEAK * usual:
+            break
+        near, inside = slice(max(peak - 1, 0), peak + 2), np.abs(bins - peak) <= 1
+        spent = np.cumsum(weights * inside)
+        if (spent - np.maximum.accumulate(spent * ~inside)).max() >= shortest:
+            levels.append(float(np.median(values[inside])))
             resting += shares[near].sum()
         shares[near] = 0.0
     return np.sort(levels), resting

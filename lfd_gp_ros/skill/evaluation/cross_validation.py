@@ -10,7 +10,6 @@ from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.errors import InputError, quoted, unknown_name
 from lfd_gp_ros.motion.alignment import align
 from lfd_gp_ros.motion.demonstration import Demonstration, TaskValue
-from lfd_gp_ros.motion.outputs.names import POSITION_NAMES, QUATERNION_NAMES
 from lfd_gp_ros.motion.trajectory import BAND_95
 from lfd_gp_ros.skill.evaluation.metrics import evenly_spaced, path_error
 from lfd_gp_ros.skill.evaluation.units import common_units
@@ -146,7 +145,8 @@ def _errors(skill: Skill, held_out: Sequence[Demonstration]) -> list[_Errors]:
     errors = []
     for demonstration, truth in zip(held_out, truths, strict=True):
         plan = skill.plan(demonstration.task)
-        planned, shown = plan.path.spline(_PHASES), coordinates.decode(truth)
+        planned = plan.path.spline(_PHASES)
+        shown = coordinates.decode(truth, near=planned)
         guess = evenly_spaced(
             coordinates.encode(Demonstration(_PHASES, planned, skill.names)) / units
         )
@@ -166,10 +166,10 @@ def _errors(skill: Skill, held_out: Sequence[Demonstration]) -> list[_Errors]:
 
 def _measured(skill: Skill) -> list[int]:
     """The outputs that path error is measured in, since metres and quaternions do not add up."""
-    names = (
-        POSITION_NAMES if skill.is_pose else [n for n in skill.names if n not in QUATERNION_NAMES]
-    )
-    return [skill.names.index(name) for name in names or skill.names]
+    coordinates = skill.coordinates
+    poses = [body.position for body in coordinates.bodies if body.position and body.is_pose]
+    plain = [group for group in coordinates.groups if group not in coordinates.orientations]
+    return [output for group in poses or plain or coordinates.groups for output in group.outputs]
 
 
 def _scores(errors: Floats) -> Scores:

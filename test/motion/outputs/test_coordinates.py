@@ -75,3 +75,16 @@ def test_state_survives_json_and_is_checked():
     state["groups"][1]["reference"] = [0, 0, 0, 0]
     with pytest.raises(InputError, match="unit quaternion"):
         Coordinates.from_state(state)
+
+
+def test_format_1_keeps_plain_numbers_plain():
+    names = ["x", "y", "z", "rx", "ry", "rz", "a_qx", "a_qy", "a_qz", "a_qw", "gripper"]
+    state = {"names": names, "reference": None, "branches": {"rx": 3.0}}
+    for coordinates in (
+        old := Coordinates.from_state(state, format=1),
+        Coordinates.from_state(old.state()),
+    ):
+        assert coordinates.is_plain and not coordinates.grippers
+        assert (coordinates.pose_names, coordinates.branches) == (tuple(names), {"rx": 3.0})
+    with pytest.raises(KeyError):
+        Coordinates.from_state(state)

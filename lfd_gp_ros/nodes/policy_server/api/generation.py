@@ -74,7 +74,9 @@ class Generation:
     def _seed(self, request: Request, response: Any) -> Floats | None:
         """The joints that inverse kinematics start from, if the reply is to be in joints."""
         robot = self._robot
-        if not (robot.has_kinematics and robot.moves_the_tool(request.skill.names)):
+        if not (
+            robot.has_kinematics and robot.moves_the_tool(request.skill.coordinates.pose_names)
+        ):
             return None
         try:
             return self._state.joint_positions(robot.chain().joints)
@@ -89,7 +91,8 @@ class Generation:
         path, limits = plan.path, robot.limits()
         if seed is not None:
             chain = robot.chain()
-            path = chain.joint_path(robot.tool_path(path), seed, limits.only(chain.joints))
+            poses = robot.tool_path(plan.coordinates.pose_path(path))
+            path = chain.joint_path(poses, seed, limits.only(chain.joints))
         timed = request.timed(path, limits)
         response.warnings += [*plan.warnings, *timed.warnings]
         self._fill(response, plan, timed, joint_trajectory_message(timed, spares))
@@ -99,10 +102,14 @@ class Generation:
         robot, names = self._robot, plan.path.names
         is_message = isinstance(sent, JointTrajectory)
         response.trajectory = sent if is_message else joint_trajectory_message(trajectory)
-        poses = trajectory if is_pose(trajectory.names) else None
-        if poses is None and robot.moves_the_tool(names) and POSE_NAMES[0] not in trajectory.names:
+        poses = (
+            plan.coordinates.pose_trajectory(trajectory)
+            if trajectory.names == names
+            else trajectory
+        )
+        if robot.moves_the_tool(plan.coordinates.pose_names) and POSE_NAMES[0] not in poses.names:
             poses = tool_trajectory(robot.chain(), trajectory, robot.frame)
-        if poses is not None:
+        if is_pose(poses.names):
             times = [point.time_from_start for point in response.trajectory.points]
             response.pose_trajectory = pose_trajectory_message(poses, robot.link, times)
             response.pose_trajectory.header.frame_id = poses.frame or robot.frame

@@ -9,7 +9,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import LfdError
-from lfd_gp_ros.motion.outputs.names import POSE_NAMES, POSITION_NAMES, is_pose
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES, is_pose
 from lfd_gp_ros.motion.trajectory import BAND_95
 from lfd_gp_ros.nodes.conversion import pose_message
 from lfd_gp_ros.nodes.policy_server.robot.description import Robot
@@ -39,7 +39,7 @@ class Preview:
 
     def show(self, plan: Plan) -> None:
         """Publish it soon, if it is known where it takes the tool."""
-        if self._robot.has_kinematics or self._robot.moves_the_tool(plan.path.names):
+        if self._robot.has_kinematics or self._robot.moves_the_tool(plan.coordinates.pose_names):
             self._plan = plan
             if self._timer.is_canceled():
                 self._timer.reset()
@@ -56,7 +56,7 @@ class Preview:
         except LfdError as error:
             self._node.get_logger().warning(f"no preview: {error}", throttle_duration_sec=10.0)
             return
-        own = plan.path.frame if is_pose(plan.path.names) else ""
+        own = plan.path.frame if is_pose(plan.coordinates.pose_names) else ""
         # A zero stamp means the latest transform, so that a latched preview never goes out of date.
         header = Header(frame_id=own or self._robot.frame or self._kinematics.base_link)
         stamped = [PoseStamped(header=header, pose=pose_message(pose)) for pose in poses]
@@ -69,9 +69,10 @@ class Preview:
         self._markers.publish(MarkerArray(markers=markers))
 
     def _poses(self, plan: Plan, phases: Floats) -> Floats:
-        path = plan.path
+        path = plan.coordinates.pose_path(plan.path)
         if not self._robot.moves_the_tool(path.names):
-            return self._robot.chain().poses(path.spline(phases)[:, self._joint_columns(plan)])
+            joints = plan.path.spline(phases)[:, self._joint_columns(plan)]
+            return self._robot.chain().poses(joints)
         path = path if is_pose(path.names) else self._robot.tool_path(path)
         poses = path.spline(phases)[:, [path.names.index(name) for name in POSE_NAMES]]
         poses[:, 3:] /= np.linalg.norm(poses[:, 3:], axis=1, keepdims=True)
@@ -79,9 +80,10 @@ class Preview:
 
     def _spreads(self, plan: Plan, centres: Floats) -> Floats:
         """(N, 3): the standard deviation of the tool's position along the frame's axes."""
-        names, std = plan.path.names, plan.std(_SPREAD_PHASES)
-        if self._robot.moves_the_tool(names):
-            spreads = std[:, [names.index(name) for name in POSITION_NAMES if name in names]]
+        names, tool = plan.coordinates.pose_names, plan.coordinates.tool
+        std = plan.std(_SPREAD_PHASES)
+        if tool and tool.position and self._robot.moves_the_tool(names):
+            spreads = std[:, tool.position.outputs]
             if is_pose(names):
                 return spreads
             widest = self._kinematics.plane_scale * spreads.max(axis=1, keepdims=True)

@@ -33,9 +33,9 @@ class JointMapping:
     def __init__(
         self, skill: Skill, robot: Robot, settings: Settings, controller_joints: Sequence[str]
     ) -> None:
-        self._robot = robot
+        self._robot, self._coordinates = robot, skill.coordinates
         self._poses = settings.general.output == "pose_setpoints"
-        self._through_tool = robot.moves_the_tool(skill.names)
+        self._through_tool = robot.moves_the_tool(skill.coordinates.pose_names)
         ignored = settings.general.ignored_outputs
         self._driven = [name for name in self._outputs(skill) if name not in ignored]
         self.names = POSE_NAMES if self._poses else tuple(controller_joints or self._driven)
@@ -55,7 +55,7 @@ class JointMapping:
     def path(self, path: Path, start: Floats, from_phase: float = 0.0) -> Path:
         """The skill's path in `names`, for an arm that is at (D,) `start` at `from_phase`."""
         if self._through_tool:
-            path = self._robot.tool_path(path)
+            path = self._robot.tool_path(self._coordinates.pose_path(path))
         if self._through_tool and not self._poses:
             chain = self._robot.chain()
             seed = start[[self.names.index(joint) for joint in chain.joints]]
@@ -94,7 +94,7 @@ class JointMapping:
                 "to execute a pose skill, set parameter kinematics.tip_link, or output to"
                 " pose_setpoints",
             )
-        others = [name for name in skill.names if name not in POSE_NAMES]
+        others = [name for name in skill.coordinates.pose_names if name not in POSE_NAMES]
         return [*(POSE_NAMES if self._poses else self._robot.chain().joints), *others]
 
     def _check_match(self) -> None:
