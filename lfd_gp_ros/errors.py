@@ -1,7 +1,11 @@
 """Every error that the package raises on purpose. Each message is one line that names the cause."""
 
+import shlex
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+import numpy as np
 
 _MOST_NAMES_LISTED = 60
 _LONGEST_QUOTE = 80
@@ -77,6 +81,18 @@ class StoreError(LfdError):
 
 class MissingDependencyError(LfdError):
     """An optional package is needed; the message says how to install it."""
+
+    @classmethod
+    def of(cls, purpose: str, package: str, apt: str = "") -> "MissingDependencyError":
+        """The error that ends with the command for this Python. `apt` is Ubuntu's name, if any."""
+        if sys.prefix != sys.base_prefix:
+            command = f"{shlex.quote(sys.executable)} -m pip install {package}"
+        elif apt:
+            command = f"sudo apt install {apt}"
+        else:  # holding NumPy keeps pip from replacing the one that ROS was built against
+            held = f"numpy=={np.__version__}"
+            command = f"PIP_BREAK_SYSTEM_PACKAGES=1 python3 -m pip install --user {package} {held}"
+        return cls(f"{purpose} needs {package}, which is not installed: {command}")
 
 
 def quoted(text: object) -> str:

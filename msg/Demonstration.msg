@@ -1,4 +1,5 @@
-# One recorded motion. Fill either trajectory or poses.
+# One recorded motion. Fill trajectory, or poses, or both for a tool's pose with its gripper.
+# With both, time_from_start counts from the trajectory's stamp, or from the first pose if that is 0.
 
 std_msgs/Header header
 string skill

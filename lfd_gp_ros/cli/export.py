@@ -8,7 +8,7 @@ from lfd_gp_ros.cli.inputs import add_input_arguments, read_input_examples
 from lfd_gp_ros.cli.progress import progress
 from lfd_gp_ros.cli.summary import counted
 from lfd_gp_ros.errors import InputError
-from lfd_gp_ros.formats.recordings.bags.writer import STORAGES
+from lfd_gp_ros.formats.recordings.bags.writer import STORAGES, play_command
 from lfd_gp_ros.formats.recordings.files import write_examples
 from lfd_gp_ros.formats.recordings.tables.writer import unstated_kinds
 
@@ -43,6 +43,8 @@ def run(arguments: Namespace) -> None:
         write_examples(output, examples, arguments.storage)
     every = [each.demonstration for each in examples]
     print(f"wrote {counted(len(every), 'demonstration')} to {output}")
-    if output.suffix.lower() == ".csv" and (kinds := unstated_kinds(every)):
+    if output.suffix.lower() != ".csv":
+        print("to teach a running learner with rosbag2:", play_command(output), sep="\n  ")
+    elif kinds := unstated_kinds(every):
         flags = (f"--task {shlex.quote(f'{name}:{kind.value}')}" for name, kind in kinds.items())
         print("CSV states no kinds, so read it with", *flags)

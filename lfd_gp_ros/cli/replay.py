@@ -38,6 +38,7 @@ def run(arguments: Namespace) -> None:
             receipts = send_messages(
                 client,
                 map(_message, examples),
+                count=len(examples),
                 timeout=arguments.timeout,
                 report=lambda _: report(next(done), len(examples)),
             )

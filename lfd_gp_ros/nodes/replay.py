@@ -1,18 +1,23 @@
 """Sending demonstrations to a running learner, and making sure that each one arrived."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from time import monotonic, time_ns
+
+from rclpy.duration import Duration
 
 from lfd_gp_ros import msg
 from lfd_gp_ros.errors import quoted
-from lfd_gp_ros.formats.recordings.messages import nanoseconds
+from lfd_gp_ros.formats.recordings.messages import Serial, nanoseconds
 from lfd_gp_ros.formats.store.layout import DEFAULT_SKILL
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.nodes.client import Client, Found, NoAnswerError
 from lfd_gp_ros.nodes.conversion import demonstration_message
 from lfd_gp_ros.nodes.qos import LATCHED, LOSSLESS
 
-_MOST_IN_FLIGHT = 16
+_KEPT = 100  # messages that a subscriber which lags can still be sent
+_RECORDER = "rosbag2_recorder"  # the node of `ros2 bag record`
+_LISTENERS_WAIT = 5.0  # s for other subscribers to connect, and at the end to catch up
 _FIRST_PATIENCE = 5.0  # s without a receipt before sending again, which stores nothing twice
 
 
@@ -31,28 +36,35 @@ def replay(
         timeout: how long to wait for the learner, and for any next receipt, in s.
         report: called with each receipt as it comes.
     """
-    messages = (demonstration_message(skill, demonstration) for skill, demonstration in items)
-    return send_messages(client, messages, timeout=timeout, report=report)
+    pairs = list(items)
+    messages = (demonstration_message(skill, demonstration) for skill, demonstration in pairs)
+    return send_messages(client, messages, count=len(pairs), timeout=timeout, report=report)
 
 
 def send_messages(
     client: Client,
     messages: Iterable[msg.Demonstration],
     *,
+    count: int = 0,
     timeout: float = 60.0,
     report: Callable[[msg.Receipt], None] | None = None,
 ) -> list[msg.Receipt]:
-    """`replay` for messages that are already made. Their stamps are overwritten."""
-    sender = _Sender(client, timeout, report)
+    """`replay` for messages that are already made. Their stamps are overwritten.
+
+    Each is sent once the one before it has its receipt, so that a subscriber with a short queue,
+    such as `ros2 bag record`, keeps up. Given their `count`, a bag of them can show a gap.
+    """
+    sender, series, receipts = _Sender(client, timeout), time_ns(), []
     try:
-        sender.wait_for_learner()
-        for message in messages:
-            sender.wait_until_at_most(_MOST_IN_FLIGHT - 1)
-            sender.send(message)
-        sender.wait_until_at_most(0)
+        sender.wait_for_listeners()
+        for number, message in enumerate(messages, 1):
+            Serial(series, number, count).write(message)
+            receipts.append(sender.send(message))
+            if report:
+                report(receipts[-1])
     finally:
         sender.close()
-    return [sender.receipts[stamp] for stamp in sorted(sender.receipts)]
+    return receipts
 
 
 def wait_until_fitted(client: Client, skill: str, timeout: float = 600.0) -> msg.SkillStatus:
@@ -88,54 +100,49 @@ def wait_for_status(
 class _Sender:
     """Tells its messages apart by their stamps, which receipts repeat."""
 
-    def __init__(
-        self, client: Client, timeout: float, report: Callable[[msg.Receipt], None] | None
-    ) -> None:
-        self._client, self._timeout, self._report = client, timeout, report
-        self.receipts: dict[int, msg.Receipt] = {}
-        self._in_flight: dict[int, msg.Demonstration] = {}
-        self._stamp = 0
+    def __init__(self, client: Client, timeout: float) -> None:
+        self._client, self._timeout, self._answered = client, timeout, 0
+        self._receipts: dict[int, msg.Receipt] = {}
         node = client.node
-        self._publisher = node.create_publisher(
-            msg.Demonstration, "demonstrations", _MOST_IN_FLIGHT
-        )
+        self._publisher = node.create_publisher(msg.Demonstration, "demonstrations", _KEPT)
         self._listener = node.create_subscription(msg.Receipt, "receipts", self._receive, LOSSLESS)
 
-    def wait_for_learner(self) -> None:
+    def wait_for_listeners(self) -> None:
         what = f"a learner on {self._publisher.topic_name}"
         # Its status shows that it has discovered this node too, and so will deliver receipts.
         wait_for_status(self._client, what, lambda status: status, self._timeout)
         self._client.wait_for(what, self._publisher.get_subscription_count, self._timeout)
+        with suppress(NoAnswerError):  # it records other topics
+            self._client.wait_for("a bag's recorder", self._recorders_listen, _LISTENERS_WAIT)
 
-    def send(self, message: msg.Demonstration) -> None:
-        self._stamp = max(self._stamp + 1, time_ns())
-        message.header.stamp.sec, message.header.stamp.nanosec = divmod(self._stamp, 10**9)
-        self._in_flight[self._stamp] = message
-        self._publisher.publish(message)
-
-    def wait_until_at_most(self, in_flight: int) -> None:
-        since, count, patience = monotonic(), len(self._in_flight), _FIRST_PATIENCE
-        while len(self._in_flight) > in_flight:
-            self._client.spin_once()
-            if len(self._in_flight) < count:
-                since, count, patience = monotonic(), len(self._in_flight), _FIRST_PATIENCE
-            elif monotonic() - since > self._timeout:
+    def send(self, message: msg.Demonstration) -> msg.Receipt:
+        stamp, start, again = nanoseconds(message.header.stamp), monotonic(), 0.0
+        self._receipts.clear()
+        while stamp not in self._receipts:
+            if (waited := monotonic() - start) > self._timeout:
                 raise NoAnswerError(
                     f"the learner has not answered for {self._timeout:g} s, after"
-                    f" {len(self.receipts)} receipts; replaying again stores nothing twice"
+                    f" {self._answered} receipts; replaying again stores nothing twice"
                 )
-            elif monotonic() - since > patience:
-                patience *= 2
-                for message in self._in_flight.values():
-                    self._publisher.publish(message)
+            if waited >= again:
+                self._publisher.publish(message)
+                again = max(2 * again, _FIRST_PATIENCE)
+            self._client.spin_once()
+        self._answered += 1
+        return self._receipts[stamp]
 
     def close(self) -> None:
+        if self._publisher.get_subscription_count() > 1:
+            self._publisher.wait_for_all_acked(Duration(seconds=_LISTENERS_WAIT))
         self._client.node.destroy_publisher(self._publisher)
         self._client.node.destroy_subscription(self._listener)
 
+    def _recorders_listen(self) -> bool:
+        """rosbag2 subscribes only once it has seen a publisher, and misses what came before."""
+        node = self._client.node
+        listeners = node.get_subscriptions_info_by_topic(self._publisher.topic_name)
+        listening = [each.node_name for each in listeners].count(_RECORDER)
+        return bool(listening >= node.get_node_names().count(_RECORDER))
+
     def _receive(self, receipt: msg.Receipt) -> None:
-        stamp = nanoseconds(receipt.header.stamp)
-        if self._in_flight.pop(stamp, None) is not None:
-            self.receipts[stamp] = receipt
-            if self._report:
-                self._report(receipt)
+        self._receipts.setdefault(nanoseconds(receipt.header.stamp), receipt)

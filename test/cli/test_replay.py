@@ -32,6 +32,7 @@ def test_it_waits_for_the_learner_and_stores_nothing_twice(start, tmp_path, caps
 def test_a_kind_that_a_table_leaves_open_is_the_learners_to_decide(ros, start, tmp_path):
     from lfd_gp_ros import msg
     from lfd_gp_ros.nodes.qos import LOSSLESS
+    from lfd_gp_ros.nodes.replay import wait_for_status
 
     start("learner", {"store": tmp_path / "store", "task_variables": ["size:categorical"]})
     assert main(["replay", "a.csv", "--skill", "replayed"]) == 0
@@ -42,16 +43,19 @@ def test_a_kind_that_a_table_leaves_open_is_the_learners_to_decide(ros, start, t
     player = ros.node.create_publisher(msg.Demonstration, topic.name, 10)
     receipts = ros.listen(msg.Receipt, "receipts", LOSSLESS)
 
-    for number, (_, data) in enumerate(topic.records):
+    for number, (_, data) in list(enumerate(topic.records))[2:]:
 
         def is_stored(data=data, id=f"take{number}"):
             player.publish(data)  # again, should discovery not yet be mutual
             return id in [receipt.id for receipt in receipts]
 
         ros.wait_for("a receipt", is_stored)
-    assert_same(
-        stored_demonstrations("store", "played"), stored_demonstrations("store", "replayed")
-    )
+    (gap,) = wait_for_status(ros, "the gap", lambda status: status.warnings, 60)
+    assert "2 of 6 replayed demonstrations of played did not arrive (numbers 1, 2)" in gap
+    assert main(["replay", "exported"]) == 0
+    wait_for_status(ros, "the gap to close", lambda status: not status.warnings, 60)
+    played = sorted(stored_demonstrations("store", "played"), key=lambda each: each.id)
+    assert_same(played, stored_demonstrations("store", "replayed"))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,9 @@
 """The recorder as a real process."""
 
+import os
 import random
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -132,6 +135,14 @@ def test_a_pose_is_published_as_poses(ros, start, published):
     assert "max_duration" in reply.warnings[0]
 
 
+def test_a_take_whose_start_was_lost_is_warned_of(ros, start):
+    start("recorder")
+    arm, times = arm_publisher(ros), np.arange(200) / 50
+    events = [(t, arm, joint_state(EPOCH + t, a=np.cos(np.pi * t / 4))) for t in times]
+    assert "mid-motion" not in str(record(ros, events, 20).warnings)
+    assert "mid-motion" in str(record(ros, events[40:], 20).warnings)
+
+
 def test_mistakes_are_refused_and_the_node_lives_on(ros, start, published):
     start("recorder")
     arm = arm_publisher(ros)
@@ -180,7 +191,9 @@ def test_a_recording_outlives_an_absent_learner_and_a_restart(ros, start, tmp_pa
     assert not list(tmp_path.rglob("*.cdr"))
 
 
-def test_what_is_rejected_or_never_stopped_is_kept_as_a_bag(ros, start, tmp_path):
+def test_what_is_rejected_or_never_stopped_is_kept_as_a_bag(ros, start, tmp_path, monkeypatch):
+    (tmp_path / "rosbags.py").write_text("raise ImportError")  # as on a robot that has none
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     recorder = start("recorder", {"outbox": tmp_path / "outbox"})
     start("learner", {"store": tmp_path / "store"})
     arm = arm_publisher(ros)
@@ -196,6 +209,9 @@ def test_what_is_rejected_or_never_stopped_is_kept_as_a_bag(ros, start, tmp_path
         ("mistyped", {"size": 3}),
         ("unfinished", {"size": 3}),
     ]
+    command = [sys.executable, "-m", "lfd_gp_ros.cli", "info", bags[0]]
+    refusal = subprocess.run(command, capture_output=True, text=True)
+    assert (refusal.returncode, refusal.stderr.split()[-3:]) == (2, ["pip", "install", "rosbags"])
 
 
 def test_an_outbox_that_cannot_be_written_loses_nothing(ros, start, published, tmp_path):

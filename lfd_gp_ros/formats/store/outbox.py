@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from lfd_gp_ros.formats.atomic import make_folder, replacing
-from lfd_gp_ros.formats.recordings.bags.writer import write_messages
+from lfd_gp_ros.formats.recordings.bags.bare_writer import write_one_message
 from lfd_gp_ros.formats.store.layout import changing
 from lfd_gp_ros.formats.text import user_path
 
@@ -62,6 +62,6 @@ class Outbox:
         moment = time.strftime("%Y%m%d-%H%M%S", time.localtime(stamp // 10**9))
         bag = self.path / "set_aside" / f"{moment}-{stamp % 10**9:09d}"
         with changing(bag):
-            write_messages(bag, [(stamp, data)])
+            write_one_message(bag, stamp, data)
         self.remove(stamp)
         return bag

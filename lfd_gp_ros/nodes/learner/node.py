@@ -5,12 +5,13 @@ from rclpy.serialization import deserialize_message
 from lfd_gp_ros import msg
 from lfd_gp_ros.capacity import MAX_NAME_LENGTH, MAX_RECORD_BYTES, check_size
 from lfd_gp_ros.errors import InputError, listed, quoted
-from lfd_gp_ros.formats.recordings.messages import demonstration_from_message
+from lfd_gp_ros.formats.recordings.messages import Serial, demonstration_from_message
 from lfd_gp_ros.formats.store.layout import DEFAULT_SKILL, as_text
 from lfd_gp_ros.formats.store.learner_store import LearnerStore
 from lfd_gp_ros.nodes.codes import explain
 from lfd_gp_ros.nodes.diagnostics import Level, Report, publish_diagnostics
 from lfd_gp_ros.nodes.learner.fit_state import latest_receipts
+from lfd_gp_ros.nodes.learner.gaps import Gaps
 from lfd_gp_ros.nodes.learner.refitting import Refitting
 from lfd_gp_ros.nodes.learner.services import Services
 from lfd_gp_ros.nodes.learner.settings import Settings
@@ -34,8 +35,9 @@ class Learner(LfdNode):
         self._settings = settings = declare(self, Settings)
         options = declare(self, FitOptions, "fit.")
         self._kinds = settings.kinds()
-        self._strays, self._store_failure = latest_receipts(), ""
+        self._rejections, self._store_failure = latest_receipts(), ""
         self._warnings: list[str] = []
+        self._gaps, self._lost = Gaps(), list[str]()
         self._status_is_stale = False
         self._receipts = self.create_publisher(msg.Receipt, "receipts", LOSSLESS)
         # Before the store is read, so that what is sent meanwhile waits in the queue.
@@ -61,16 +63,18 @@ class Learner(LfdNode):
         return True
 
     def _on_demonstration(self, data: bytes) -> None:
-        receipt = msg.Receipt()
+        receipt, serial = msg.Receipt(), None
         try:
             message = _deserialised(data)
-            skill = message.skill or DEFAULT_SKILL
+            skill, serial = message.skill or DEFAULT_SKILL, Serial.of(message)
             receipt.header.stamp = message.header.stamp
             receipt.header.frame_id = message.header.frame_id[:_ECHOED]
             receipt.skill, receipt.id = skill[:_ECHOED], message.id[:_ECHOED]
             self._take(skill, message, receipt)
         except Exception as error:
             self._reject(receipt, error)
+        if serial:
+            self._gaps.heard(serial, receipt.skill, receipt.id)
         self._status_is_stale = True
         self._receipts.publish(receipt)
 
@@ -102,7 +106,7 @@ class Learner(LfdNode):
             self._store_failure = receipt.message
         if fit_state := self._refitting.fit_states.get(receipt.skill):
             fit_state.rejected += 1
-        (fit_state.rejections if fit_state else self._strays).append(receipt)
+        (fit_state.rejections if fit_state else self._rejections).append(receipt)
         self.get_logger().warning(
             f"rejected {quoted(receipt.id) if receipt.id else 'a demonstration'}"
             f" for skill {quoted(receipt.skill)}: {receipt.message}"
@@ -110,11 +114,12 @@ class Learner(LfdNode):
 
     def _tick(self) -> None:
         self._refitting.start_next()
-        if self._status_is_stale:
+        lost, self._lost = self._lost, self._gaps.warnings()
+        if self._status_is_stale or lost != self._lost:
             self._announce()
 
     def _announce(self) -> None:
-        warnings = self._store.warnings()[:_MOST_WARNINGS]
+        warnings = (self._gaps.warnings() + self._store.warnings())[:_MOST_WARNINGS]
         for warning in warnings:
             if warning not in self._warnings:
                 self.get_logger().warning(warning)
@@ -123,7 +128,7 @@ class Learner(LfdNode):
             skills=[
                 fit_state.status() for _, fit_state in sorted(self._refitting.fit_states.items())
             ],
-            rejections=list(self._strays),
+            rejections=list(self._rejections),
             warnings=warnings,
         )
         status.header.stamp = self.get_clock().now().to_msg()

@@ -16,7 +16,7 @@ from lfd_gp_ros.capacity import MAX_SAMPLES
 from lfd_gp_ros.errors import TooLargeError, listed
 from lfd_gp_ros.formats.recordings.messages import nanoseconds, task_from_messages
 from lfd_gp_ros.formats.recordings.streams.merging import merge
-from lfd_gp_ros.formats.recordings.streams.pauses import has_motion
+from lfd_gp_ros.formats.recordings.streams.pauses import has_motion, starts_in_motion
 from lfd_gp_ros.formats.recordings.streams.stream import Stream
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.motion.outputs.names import check_name
@@ -74,6 +74,11 @@ class Recording:
             raise RefusedError(msg.Code.NOT_MOVING, "nothing moved, so the recording was dropped")
         notes += [self.cut_short] if self.cut_short else []
         notes += [] if self._heard.issuperset(taps) else [f"nothing came on {silent}"]
+        if starts_in_motion(take):
+            notes.append(
+                "it starts in mid-motion, so its beginning may be missing; start recording while"
+                " the arm rests, and play a bag with --delay 5"
+            )
         return Demonstration(
             take.times, take.values, take.names, id=self.id, frame=take.frame
         ), notes

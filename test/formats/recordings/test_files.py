@@ -74,6 +74,21 @@ def test_rclpy_reads_the_messages_of_a_written_bag(tmp_path):
     assert_same([demonstration_from_message(message, {}) for message in messages], taught)
 
 
+def test_a_message_may_hold_poses_with_a_grippers_trajectory(tmp_path):
+    write_demonstrations(tmp_path / "sound", [TAUGHT["poses"][0], stroke(0)])
+    tool, joints = messages_in(tmp_path / "sound")
+    first, last = joints.trajectory.points[0], joints.trajectory.points[-1]
+    first.positions, last.positions = np.zeros(1), np.ones(1)
+    last.time_from_start.sec, last.time_from_start.nanosec = 100, 0
+    tool.trajectory.joint_names, tool.trajectory.points = ["finger"], [first, last]
+    (found,) = read_demonstrations(bag_of(tmp_path / "bag", [tool]))
+    assert (found.names, found.frame) == ((*POSE_NAMES, "finger"), "base")
+    np.testing.assert_allclose(found.values, np.column_stack([POSE, found.times / 100]))
+    tool.trajectory.header.stamp.sec = 500
+    with pytest.raises(InputError, match="do not overlap"):
+        read_demonstrations(bag_of(tmp_path / "late", [tool]))
+
+
 def test_one_of_several_skills_must_be_chosen(tmp_path):
     write_demonstrations(tmp_path / "one", strokes(2), skill="wiping")
     write_demonstrations(tmp_path / "two", strokes(3), skill="writing")

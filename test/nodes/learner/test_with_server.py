@@ -1,4 +1,5 @@
 import csv
+from array import array
 from itertools import combinations, groupby
 
 import numpy as np
@@ -7,7 +8,9 @@ import pytest
 from lfd_gp_ros import srv
 from lfd_gp_ros.formats import save_skill
 from lfd_gp_ros.motion import Demonstration
-from lfd_gp_ros.msg import Code, SkillStatus
+from lfd_gp_ros.msg import Code, LearnerStatus, SkillStatus
+from lfd_gp_ros.nodes.client import NoAnswerError
+from lfd_gp_ros.nodes.qos import LATCHED
 from lfd_gp_ros.nodes.replay import wait_until_fitted
 from lfd_gp_ros.skill import Skill
 from lfd_gp_ros.skill.evaluation.metrics import path_error
@@ -59,6 +62,38 @@ def test_a_skill_with_every_demonstration_removed_is_withdrawn(ros, start, learn
     ros.wait_for("the copy to go", lambda: not list((tmp_path / "server").rglob("*.skill")))
     assert call(ros, srv.EditDemonstration, "restore_demonstration", **request).success
     served(ros, 1)
+
+
+def test_a_status_from_a_bag_costs_one_fetch_and_changes_nothing(ros, start, tmp_path):
+    save_skill(Skill.fit(strokes(1)), tmp_path / "fit")
+    asked = []
+
+    def fetch(request, response):
+        asked.append(request.skill)
+        response.success, response.revision = True, "current"
+        response.data = array("B", (tmp_path / "fit").read_bytes())
+        return response
+
+    ros.node.create_service(srv.FetchSkill, "fetch_skill", fetch)
+    statuses = ros.node.create_publisher(LearnerStatus, "learner_status", LATCHED)
+
+    def announce(revision, state=SkillStatus.READY):
+        count = len(asked)
+        skill = SkillStatus(name="s", revision=revision, state=state)
+        statuses.publish(LearnerStatus(skills=[skill]))
+        ros.wait_for("a fetch", lambda: len(asked) > count)
+
+    start("policy_server", {"store": tmp_path / "server"})
+    announce("current")
+    served(ros, 1)
+    (copy,) = (tmp_path / "server").rglob("*.skill")
+    written, before = copy.stat().st_mtime_ns, len(asked)
+    announce("old")
+    announce("", SkillStatus.EMPTY)
+    with pytest.raises(NoAnswerError):
+        ros.wait_for("a needless fetch", lambda: len(asked) > before + 2, 1.5)
+    assert generate(ros, strokes(1)[0].task).success
+    assert copy.stat().st_mtime_ns == written
 
 
 def test_the_server_takes_dropped_files_and_serves_on_a_full_disk(ros, start, learner, tmp_path):

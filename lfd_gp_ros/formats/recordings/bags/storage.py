@@ -12,6 +12,7 @@ from lfd_gp_ros.capacity import MAX_UNPACKED_BYTES
 from lfd_gp_ros.errors import FormatError, InputError
 from lfd_gp_ros.formats.recordings.bags import salvage_mcap, salvage_ros1, salvage_sqlite
 from lfd_gp_ros.formats.recordings.bags.contents import Contents
+from lfd_gp_ros.formats.recordings.bags.types import typestore
 from lfd_gp_ros.formats.recordings.bags.unpacking import ZSTD_MAGIC, DamageError, blocks
 from lfd_gp_ros.formats.recordings.take import located
 
@@ -28,6 +29,7 @@ _GARBLED = (DamageError, struct.error, KeyError, ValueError)
 
 def read_storage(path: Path, wants: Wants) -> Contents:
     """What is in one file. A damaged one gives what can be read, with a warning."""
+    typestore()  # or a missing rosbags would pass for damage
     with located(path):
         contents, whole = _unpacked(path, wants) if _kind(path) == ".zstd" else _read(path, wants)
     if not whole:

@@ -6,6 +6,7 @@ from typing import Any
 from lfd_gp_ros.errors import MissingDependencyError
 
 DEMONSTRATION = "lfd_gp_ros/msg/Demonstration"
+DEMONSTRATIONS_TOPIC = "/demonstrations"
 TASK_VARIABLE = "lfd_gp_ros/msg/TaskVariable"
 
 # The fields of those in msg/, which an install need not have. A test holds the two equal.
@@ -38,7 +39,7 @@ def typestore(ros1: bool = False) -> Any:
     try:  # here, so that the nodes start without it
         from rosbags.typesys import Stores, get_types_from_msg, get_typestore
     except ImportError:
-        raise MissingDependencyError("bags need rosbags: pip install rosbags") from None
+        raise MissingDependencyError.of("reading or exporting a bag", "rosbags") from None
     store = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
     for name, definition in _DEFINITIONS.items():
         store.register(get_types_from_msg(definition.strip(), name))

@@ -18,6 +18,9 @@ _STILL = 0.01  # of an output's range: what it may wander by in a pause
 _SMALLEST_RANGE = 0.02  # of the largest, so that an idle joint's noise is no motion
 _NOISE_MARGIN = 3.0  # over what an output wanders by in its quietest tenth
 _SMALLEST_MOTION = 5.0  # times what counts as still: less is a bump, and no demonstration
+_SPEED_CELL = 0.05  # s: long enough to average a sensor's noise out of a speed
+_FEWEST_CELLS = 20  # a motion from rest is past its start within the first two of fewer
+_UNDER_WAY = 0.3  # of the top speed
 
 
 def split_at_pauses(take: Take, pause: float) -> list[Take]:
@@ -65,6 +68,17 @@ def has_motion(take: Take) -> bool:
     """Whether anything moves by more than a sensor at rest would show."""
     values = continuous(take.values, take.names)
     return np.ptp(values, axis=0).max() > _DRIFT and moves(take.times, values)
+
+
+def starts_in_motion(take: Take) -> bool:
+    """Whether the take is well under way at its first sample, as when its start was lost."""
+    times, values = take.times - take.times[0], continuous(take.values, take.names)
+    cell = max(_SPEED_CELL, 2 * times[-1] / len(times))
+    means = _held_means(times, values, cell)
+    speeds = np.linalg.norm(np.diff(means, axis=0), axis=1)
+    if len(speeds) < _FEWEST_CELLS:
+        return False
+    return bool(speeds[0] > _UNDER_WAY * np.sort(speeds)[-_FEWEST_CELLS // 4])  # past any glitch
 
 
 def continuous(values: Floats, names: tuple[str, ...]) -> Floats:
