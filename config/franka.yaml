@@ -1,12 +1,13 @@
 # A Franka Research 3 under franka_ros2 and franka_fr3_moveit_config's controller.
 # Not tried on hardware. policy_server.yaml describes every parameter.
-#
-# franka_bringup's joint_states is a 30 Hz copy of franka/joint_states. Remap joint_states to the
-# latter, for the server and for the recorder.
 /**/policy_server:
   ros__parameters:
     controller: fr3_arm_controller
     joints: [fr3_joint1, fr3_joint2, fr3_joint3, fr3_joint4, fr3_joint5, fr3_joint6, fr3_joint7]
+    # The arm at 1 kHz, and the hand. The driver's joint_states is only a 30 Hz copy.
+    joint_topics: [franka/joint_states, franka_gripper/joint_states]
+    # The driver measures poses from fr3_link0, but names the description's root as their frame.
+    frame: base
     # The hand has an action of its own.
     ignored_outputs: [fr3_finger_joint1, fr3_finger_joint2]
     limits:
@@ -25,4 +26,11 @@
       goal_tolerance: 0.03
     kinematics:
       base_link: fr3_link0
+      # The driver's poses are those of the end effector that is set in Desk.
       tip_link: fr3_hand_tcp  # fr3_link8 without the hand
+
+/**/recorder:
+  ros__parameters:
+    source: joints  # or pose
+    joint_topics: [franka/joint_states, franka_gripper/joint_states]
+    pose_topic: franka_robot_state_broadcaster/current_pose

@@ -12,7 +12,12 @@
     joints: [""]            # the controller's, in its order; empty: ask it, or take the skill's
     ignored_outputs: [""]   # outputs of skills, such as a gripper's, that are not executed
     setpoint_rate: 100.0    # per second, for the two setpoint outputs
-    frame: ""               # that poses must be in; empty: base_link with kinematics, else any
+    frame: ""               # of the robot's poses; with kinematics, another name for base_link
+
+    joint_topics: [joint_states]          # JointState; the joints of several are joined by name
+    pose_topic: current_pose              # PoseStamped, for pose setpoints without kinematics
+    description_topic: robot_description  # the latched URDF
+    setpoint_topic: ""                    # empty: commands or target_pose, after the controller
 
     # These override the file, which overrides robot_description.
     # A list has one value for all, or one for each name.

@@ -2,7 +2,8 @@
 # policy_server.yaml describes every parameter.
 /**/policy_server:
   ros__parameters:
-    # The driver's default controller up to Kilted. It obeys the pendant's speed slider.
+    # The driver's default up to Kilted, and joint_trajectory_controller from Lyrical on.
+    # It obeys the pendant's speed slider.
     controller: scaled_joint_trajectory_controller
     joints:
       - shoulder_pan_joint
@@ -13,7 +14,7 @@
       - wrist_3_joint
     limits:
       # Position limits come from the driver's robot_description.
-      # 120°/s, the slowest joint of the UR3e, UR5e, UR10e, UR20 and UR30 in ur_description.
+      # 120°/s, the slowest joint of the UR3 to the UR30 in ur_description.
       velocity: [2.09]
       # ur_moveit_config's joint_limits.yaml. The maker gives no jerk limit, so the default applies.
       acceleration: [5.0]
@@ -26,5 +27,13 @@
       # misread a stamp. From 2.13 on Humble and 3.3 on Jazzy, true gives seamless stops and changes.
       stamp_handovers: false
     kinematics:
-      base_link: base_link
+      # The frame of the driver's poses, and the pendant's. base_link is this one turned by 180°.
+      base_link: base
+      # The driver's poses are those of the pendant's TCP, which is tool0 only while it is zero.
+      # With another TCP, add a link at that offset to the description, and name it here.
       tip_link: tool0
+
+/**/recorder:
+  ros__parameters:
+    source: joints  # or pose
+    pose_topic: tcp_pose_broadcaster/pose

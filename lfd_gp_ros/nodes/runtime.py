@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 
 import rclpy
+from rclpy.exceptions import NameValidationException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -39,8 +40,8 @@ def run(make_node: Callable[[], LfdNode], signals: list[int]) -> int:
         return 2
     try:
         node = make_node()
-    except LfdError as error:
-        print(f"error: {error}", file=sys.stderr)
+    except (LfdError, NameValidationException) as error:  # a parameter may name a topic
+        print(f"error: {' '.join(str(error).split()).rstrip(' ^')}", file=sys.stderr)
         rclpy.try_shutdown()
         return 2
     dropped_replies = DroppedReplies(node)

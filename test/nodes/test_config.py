@@ -50,6 +50,26 @@ def test_a_node_s_file_has_every_parameter_at_its_default(ros, start, node):
 
 @pytest.mark.parametrize("robot", ["ur", "franka"])
 def test_a_robot_s_file_sets_only_parameters_that_exist(ros, start, robot):
-    start("policy_server", arguments=["--params-file", f"{ROOT}/config/{robot}.yaml"])
-    values = declared(ros, "policy_server")
-    assert all(values[name] == value for name, value in written(robot, "policy_server").items())
+    nodes = ["policy_server", "recorder"]
+    for node in nodes:
+        start(node, arguments=["--params-file", f"{ROOT}/config/{robot}.yaml"])
+    for node in nodes:
+        values = declared(ros, node)
+        assert {name: values.get(name) for name in written(robot, node)} == written(robot, node)
+
+
+def test_the_server_s_topics_are_parameters(ros, start):
+    topics = {"joint_topics": ["arm/joints", "hand/joints"], "description_topic": "arm/urdf"}
+    start("policy_server", topics | {"output": "pose_setpoints", "kinematics.tip_link": "tool"})
+    cartesian = {"output": "pose_setpoints", "pose_topic": "tcp", "setpoint_topic": "target_frame"}
+    start("policy_server", cartesian, ["-r", "__node:=cartesian"])
+    for topic in ("/arm/joints", "/hand/joints", "/arm/urdf", "/tcp"):
+        ros.discover(topic, lambda topic=topic: ros.node.count_subscribers(topic))
+    ros.discover("the setpoints", lambda: ros.node.count_publishers("/target_frame"))
+    assert not ros.node.count_subscribers("/joint_states")
+
+
+def test_a_topic_that_cannot_be_one_is_named_in_a_line(start):
+    server = start("policy_server", {"joint_topics": ["joint states"]})
+    assert server.process.wait(60) == 2
+    assert "joint states" in server.output().splitlines()[-1]

@@ -1,13 +1,15 @@
-"""The joint limits in a URDF."""
+"""The joint limits and the fixed joints in a URDF."""
 
 import math
 from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
+from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.capacity import MAX_CONFIG_BYTES, check_size
 from lfd_gp_ros.errors import FormatError, InputError, quoted
 from lfd_gp_ros.motion.limits import RATES, Limits
+from lfd_gp_ros.motion.transforms import TransformTree
 
 _BOUNDED = ("revolute", "prismatic")
 _UNBOUNDED = ("continuous", "fixed", "floating", "planar")
@@ -42,6 +44,24 @@ def limits_from_urdf(text: str, source: str = "robot_description") -> Limits:
         return Limits(position, **rates)
     except InputError as error:
         raise FormatError(f"{source}: {error}") from None
+
+
+def fixed_links(text: str, source: str = "robot_description") -> TransformTree:
+    """Where each link is in those that fixed joints join it to. Malformed joints join nothing."""
+    tree = TransformTree()
+    for joint in _robot(text, source).iterfind("{*}joint[@type='fixed']"):
+        child, parent, origin = (joint.find(f"{{*}}{tag}") for tag in ("child", "parent", "origin"))
+        given = {} if origin is None else origin.attrib
+        try:
+            x, y, z = map(float, given.get("xyz", "0 0 0").split())
+            turn = Rotation.from_euler("xyz", [*map(float, given.get("rpy", "0 0 0").split())])
+        except ValueError:
+            continue
+        if child is not None and parent is not None:
+            tree.add(
+                child.get("link", ""), parent.get("link", ""), (x, y, z, *turn.as_quat()), None
+            )
+    return tree
 
 
 def _robot(text: str, source: str) -> Element:

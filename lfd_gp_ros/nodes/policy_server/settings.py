@@ -45,11 +45,23 @@ class General:
     )
     frame: str = parameter(
         "",
-        "The frame that poses must be in, and are in if a skill names none;"
-        " empty: kinematics.base_link where there are kinematics, and else any.",
+        "The frame of the robot's poses, and of skills that name none; empty: any. With kinematics"
+        " it is kinematics.base_link, and this can only be another name for that.",
+    )
+    joint_topics: tuple[str, ...] = parameter(
+        ("joint_states",), "The JointState topics, whose joints are joined by name."
+    )
+    pose_topic: str = parameter(
+        "current_pose", "The tool's measured pose, for pose setpoints without kinematics."
+    )
+    description_topic: str = parameter("robot_description", "The latched URDF.")
+    setpoint_topic: str = parameter(
+        "", "Where setpoints go; empty: commands or target_pose, after the controller's name."
     )
 
     def __post_init__(self) -> None:
+        if not self.joint_topics:
+            raise InputError("parameter joint_topics must name at least one topic")
         if self.joints:
             check_output_names(self.joints)
         elif self.output == "joint_setpoints":

@@ -97,7 +97,9 @@ class Controller:
         node, kind = self._node, self._settings.output
         if kind.endswith("_setpoints"):
             poses = kind == "pose_setpoints"
-            topic = self._named("target_pose" if poses else "commands")
+            topic = self._settings.setpoint_topic or self._named(
+                "target_pose" if poses else "commands"
+            )
             return [SetpointOutput(node, topic, rate=self._settings.setpoint_rate, poses=poses)]
         outputs: list[Output] = []
         if kind != "topic" and find_spec("control_msgs"):

@@ -1,5 +1,6 @@
 """What is known of the robot: its limits and its kinematics."""
 
+import math
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,20 +11,23 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.errors import InputError, LfdError, listed, quoted
+from lfd_gp_ros.errors import InputError, LfdError, TransformError, listed, quoted
 from lfd_gp_ros.formats import read_limits
-from lfd_gp_ros.formats.robot.urdf import limits_from_urdf
+from lfd_gp_ros.formats.robot.urdf import fixed_links, limits_from_urdf
 from lfd_gp_ros.formats.text import read_text
-from lfd_gp_ros.motion import Limits
+from lfd_gp_ros.motion import Limits, Pose
 from lfd_gp_ros.motion.kinematics import Chain, on_plane
+from lfd_gp_ros.motion.kinematics.frames import in_frame
 from lfd_gp_ros.motion.outputs.names import is_pose
 from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.transforms import TransformTree
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError
 from lfd_gp_ros.nodes.policy_server.settings import LimitSettings, Settings
 from lfd_gp_ros.nodes.qos import LATCHED
 
 _RAMP_TIME = 0.1  # s in which a joint with no jerk limit may reach its acceleration limit
+_SAME_FRAME = 1e-4  # m and rad: a URDF's rounding, and well below an arm's accuracy
 
 
 class Robot:
@@ -37,12 +41,14 @@ class Robot:
         self._node, self._settings = node, settings
         self._from_parameters = _parameter_limits(settings.limits, settings.general.joints)
         self._urdf = self.problem = ""
+        self._links = TransformTree()
         self._chains = threading.local()
         self._limits = self._layered(Limits())
         if file := settings.kinematics.urdf:
             self._describe(read_text(FilePath(file).expanduser()), file)
         else:
-            node.create_subscription(String, "robot_description", self._on_description, LATCHED)
+            topic = settings.general.description_topic
+            node.create_subscription(String, topic, self._on_description, LATCHED)
 
     @property
     def has_kinematics(self) -> bool:
@@ -62,7 +68,7 @@ class Robot:
 
     def description_is_due(self) -> bool:
         """Whether something offers a description that has not arrived yet."""
-        topic = self._node.resolve_topic_name("robot_description")
+        topic = self._node.resolve_topic_name(self._settings.general.description_topic)
         return not (self._urdf or self.problem) and self._node.count_publishers(topic) > 0
 
     def chain(self) -> Chain:
@@ -72,6 +78,7 @@ class Robot:
             cause = self.problem or "no robot_description has come, and kinematics.urdf is not set"
             raise RefusedError(Code.NOT_CONFIGURED, f"there are no kinematics: {cause}")
         if getattr(self._chains, "urdf", None) is not urdf:
+            self._check_frame()
             try:
                 self._chains.chain = Chain(urdf, links.base_link, links.tip_link)
             except InputError as error:
@@ -92,11 +99,7 @@ class Robot:
             path = on_plane(path, plane, links.plane_scale, orientation)
             return replace(path, frame=self.frame or links.base_link)
         if path.frame and self.frame and path.frame != self.frame:
-            raise RefusedError(
-                Code.NOT_CONFIGURED,
-                f"the skill was taught in the frame {quoted(path.frame)}, but the robot's poses are"
-                f" in {quoted(self.frame)}; if they are the same, set parameter frame",
-            )
+            return in_frame(path, self._placement(path.frame), self.frame)
         return replace(path, frame=self.frame or path.frame)
 
     def limits(self) -> Limits:
@@ -123,6 +126,35 @@ class Robot:
         defaults = Limits(velocity=velocity, acceleration=acceleration, jerk=jerk)
         return defaults.overridden_by(known), warnings
 
+    def _placement(self, frame: str) -> Pose:
+        """Where a skill's frame is in the robot's."""
+        base = self._settings.kinematics.base_link if self.has_kinematics else self.frame
+        try:
+            return self._links.latest(frame, base)
+        except TransformError:
+            raise RefusedError(
+                Code.NOT_CONFIGURED,
+                f"the skill was taught in the frame {quoted(frame)}, but the robot's poses are in"
+                f" {quoted(self.frame)}, and no fixed joints of its description join the two; set"
+                " parameter frame only if they have the same origin and the same axes",
+            ) from None
+
+    def _check_frame(self) -> None:
+        """Parameter `frame` is another name for the base link, which the description may deny."""
+        base = self._settings.kinematics.base_link
+        try:
+            placement = self._links.latest(self.frame, base)
+        except TransformError:
+            return
+        distance, angle = math.hypot(*placement.position), placement.rotation.magnitude()
+        if max(distance, angle) > _SAME_FRAME:
+            raise RefusedError(
+                Code.NOT_CONFIGURED,
+                f"parameter frame takes {quoted(self.frame)} for {quoted(base)}, but they are"
+                f" {distance:.3g} m and {math.degrees(angle):.3g}° apart; leave it empty, and set"
+                f" kinematics.base_link to {quoted(self.frame)}",
+            )
+
     def _on_description(self, message: String) -> None:
         try:
             self._describe(message.data, "robot_description")
@@ -132,6 +164,7 @@ class Robot:
 
     def _describe(self, urdf: str, source: str) -> None:
         self._limits = self._layered(limits_from_urdf(urdf, source))
+        self._links = fixed_links(urdf, source)
         self._urdf, self.problem = urdf, ""
 
     def _layered(self, described: Limits) -> Limits:

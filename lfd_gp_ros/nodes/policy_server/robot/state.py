@@ -30,11 +30,14 @@ class RobotState:
         self._node, self._robot = node, robot
         poses = settings.general.output == "pose_setpoints"
         self._through_kinematics = poses and robot.has_kinematics
-        kind, topic, callback = JointState, "joint_states", self._on_joints
+        kind, topics, callback = JointState, settings.general.joint_topics, self._on_joints
         if poses and not robot.has_kinematics:
-            kind, topic, callback = PoseStamped, "current_pose", self._on_pose
-        subscription = node.create_subscription(kind, topic, callback, any_publisher(_DEPTH))
-        self._measurements = Measurements(subscription.topic_name, settings.safety.state_timeout)
+            kind, topics, callback = PoseStamped, (settings.general.pose_topic,), self._on_pose
+        names = [
+            node.create_subscription(kind, topic, callback, any_publisher(_DEPTH)).topic_name
+            for topic in dict.fromkeys(topics)
+        ]
+        self._measurements = Measurements(" or ".join(names), settings.safety.state_timeout)
         self._frame = ""
 
     def hears_anything(self) -> bool:

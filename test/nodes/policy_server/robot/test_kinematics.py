@@ -13,6 +13,7 @@ from benchmarks.execution._robots import UR5
 from lfd_gp_ros.formats.recordings.messages import pose_values
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.motion.kinematics import Chain
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 from lfd_gp_ros.msg import Code, ViaPoint
 from lfd_gp_ros.nodes.qos import LATCHED
 from lfd_gp_ros.skill import Skill
@@ -59,6 +60,28 @@ def test_a_pose_skill_is_planned_and_executed_in_joints(ur5, ros, chain):
     assert change.success, change.message
     assert goal.result().success, goal.result().message
     assert chain.poses(rig.positions()[None])[0, :3] == pytest.approx([0.45, 0.2, 0.33], abs=2e-3)
+
+
+def test_a_skill_taught_in_base_is_not_turned_by_half_a_turn(ur5, ros, chain):
+    """A UR's `base`, in which its driver gives poses, is `base_link` turned about z."""
+    times, along = progress(1.0)
+    swing = START + np.outer(along, [0.3, 0, 0.1, 0, 0, 0])
+    poses = Chain(UR5.urdf, "base", "tool0").poses(swing)
+    rig = ur5(swing=Skill.fit([Demonstration(times, poses, POSE_NAMES, frame="base")]))
+
+    def in_joints():
+        reply = rig.generate(skill="swing", task=[])
+        return reply.trajectory.joint_names == list(chain.joints) and reply
+
+    planned = arrays(ros.wait_for("a plan in joints", in_joints).trajectory)[1]
+    assert planned[[0, -1]] == pytest.approx(swing[[0, -1]], abs=0.02)
+
+
+def test_a_frame_that_is_not_the_base_link_by_another_name_moves_nothing(ur5, ros):
+    rig = ur5({"frame": "base"}, wipe=wipe())
+    ros.wait_for("the description", lambda: "180° apart" in str(rig.generate(**WIPE).warnings))
+    reply = rig.generate(**WIPE, execute=True)
+    assert reply.code == Code.NOT_CONFIGURED and "kinematics.base_link to 'base'" in reply.message
 
 
 def test_a_flat_skill_is_written_on_the_configured_plane(ur5, chain):
