@@ -39,3 +39,12 @@ class Path:
     grips: tuple[Span, ...] = ()
     grippers: tuple[str, ...] = ()
     spread: Callable[[Floats], Mapping[str, Floats]] | None = None
+
+    @property
+    def grasps(self) -> tuple[float, ...]:
+        """The phases at which a gripper is halfway through opening or closing."""
+        return tuple((first + last) / 2 for first, last in self.grips)
+
+    def pins_of(self, name: str) -> tuple[float, ...]:
+        """The phases at which an output must not be moved."""
+        return self.marks if self.pins is None else self.pins.get(name, ())

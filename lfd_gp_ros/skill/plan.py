@@ -1,8 +1,9 @@
 """A path for one request, before it is timed."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,29 +11,31 @@ from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import InputError, unknown_name
+from lfd_gp_ros.motion.deformation.modes import sites_of
 from lfd_gp_ros.motion.demonstration import TaskValue
 from lfd_gp_ros.motion.limits import Limits
 from lfd_gp_ros.motion.outputs.coordinates import Coordinates
-from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.path import Path, Span
 from lfd_gp_ros.motion.timing import time_path
 from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.skill.learning.distribution import MotionDistribution
-from lfd_gp_ros.skill.learning.splines import clamped, interpolated, sites_of
-from lfd_gp_ros.skill.modulation.deformation import Bend, Product
-from lfd_gp_ros.skill.modulation.draws import random_deviation
-from lfd_gp_ros.skill.modulation.hermite_bend import DRAGS_AN_END
+from lfd_gp_ros.skill.learning.splines import interpolated
+from lfd_gp_ros.skill.modulation.bend import Bend, bent, knots_for
+from lfd_gp_ros.skill.modulation.draws import drawn
+from lfd_gp_ros.skill.modulation.events import Events
+from lfd_gp_ros.skill.modulation.product import Product
+from lfd_gp_ros.skill.modulation.spread import Conditioned
 from lfd_gp_ros.skill.modulation.targets import Targets, placed
 from lfd_gp_ros.skill.modulation.via_points import VIA_RULES, ViaPoint
 
-_FAR_MISS = 3.0  # tolerances, or standard deviations
-_UNNOTICED = 1e-3  # of a coordinate's range
+_FAR_MISS = 3.0  # tolerances; by chance, once in 370
 
 
 class Plan:
     """Made by `Skill.plan`. Phase is time over duration, at the taught timing.
 
     Attributes:
-        path: where the motion goes, and how long it takes.
+        path: where the motion goes, how long it takes, and where it stops and grips.
         task: the request, each value of its variable's kind.
         via_points: those asked for, each with a phase.
         novelty: how far the request is from what was taught.
@@ -55,27 +58,48 @@ class Plan:
         if via_rule not in VIA_RULES:
             raise InputError(unknown_name("via_rule", str(via_rule), VIA_RULES))
         self.task, self.novelty, self.warnings = task, novelty, tuple(warnings)
-        self.via_points = placed(via_points, distribution, coordinates)
         self._distribution, self._coordinates = distribution, coordinates
-        self._bend: Bend | Product | None = None
+        self._events = events = Events.of(distribution)
+        self.via_points = placed(via_points, distribution, coordinates, events.instant)
+        self._spline = distribution.spline
         self._targets: Targets | None = None
-        self._deviation: Callable[[Floats], Floats] | None = None
-        marks: tuple[float, ...] = ()
+        self._product: Product | None = None
         if self.via_points:
-            targets = Targets.of(self.via_points, distribution, coordinates, duration)
+            targets = Targets.of(
+                self.via_points, distribution, coordinates, duration, events.instant
+            )
             self._targets = targets
-            self._bend = (Bend if via_rule == "bend" else Product)(distribution, targets)
-            if self._bend.reached is not targets:
-                self.warnings += _far_misses(targets, self._bend.reached)
-            marks = tuple(targets.phases.tolist())
+            self._product = Product(distribution.deviation, targets) if via_rule != "bend" else None
+            bend = self._bend(targets)
+            self._spline = bend.spline
+            self.warnings += (*_far_misses(targets, bend.reached), *self._dragged(bend.dragged))
         held = [(via.phase or 0.0, via.outputs) for via in self.via_points]
+        marks = tuple(sorted({phase for phase, _ in held}))
         pins = {
             name: tuple(phase for phase, outputs in held if name in outputs)
             for name in coordinates.names
         }
-        spline = self._spline(marks)
-        self.path = Path(coordinates.names, spline, duration, marks, frame, pins)
-        self.warnings += tuple(self._dragged_ends(pins))
+        self.path = Path(
+            coordinates.names,
+            self._outputs(self._spline, marks),
+            duration,
+            marks,
+            frame,
+            pins,
+            *events.spans(),
+            tuple(gripper.name for gripper in coordinates.grippers),
+            partial(_spread, distribution, coordinates),
+        )
+
+    @property
+    def stops(self) -> tuple[Span, ...]:
+        """The first and the last phase of each time that the arm rests on its way."""
+        return self.path.stops
+
+    @property
+    def grips(self) -> tuple[Span, ...]:
+        """The first and the last phase of each opening or closing of a gripper."""
+        return self.path.grips
 
     @property
     def coordinates(self) -> Coordinates:
@@ -85,10 +109,13 @@ class Plan:
     def std(self, phases: ArrayLike) -> Floats:
         """(N, D): the spread expected of a new demonstration, at (N,) phases."""
         at = np.minimum(np.maximum(finite_array("phases", phases).ravel(), 0.0), 1.0)
-        std = (self._bend or self._distribution).std(at)
+        std = self._distribution.std(at)
+        if self._targets:
+            given = self._product or Conditioned(self._distribution.deviation, self._targets)
+            std = std * np.sqrt(given.variance_left(at))
         if self._coordinates.is_plain:
             return std
-        return self._coordinates.decode_std(self._positions(at), std)
+        return self._coordinates.decode_std(self._spline(at), std)
 
     def trajectory(
         self,
@@ -107,68 +134,61 @@ class Plan:
         return replace(timed, std=self.std(timed.phases), novelty=self.novelty, warnings=warnings)
 
     def draw(self, rng: np.random.Generator) -> "Plan":
-        """A plan that strays from this one as a new demonstration might, and keeps via-points."""
-        drawn = copy(self)
-        drawn._deviation = random_deviation(self._distribution, self._targets, rng)
-        drawn.path = replace(self.path, spline=drawn._spline(self.path.marks))
-        return drawn
+        """A plan that differs from this one as a new demonstration might, and keeps via-points."""
+        other = copy(self)
+        other._spline, other._events = drawn(
+            self._spline, self._targets, self._distribution, self._events, rng
+        )
+        spline, (stops, grips) = (
+            self._outputs(other._spline, self.path.marks),
+            other._events.spans(),
+        )
+        other.path = replace(self.path, spline=spline, stops=stops, grips=grips)
+        return other
 
-    def _dragged_ends(self, pins: Mapping[str, tuple[float, ...]]) -> Iterator[str]:
-        distribution, coordinates = self._distribution, self._coordinates
-        for end, name in ((0, "start"), (1, "goal")):
-            if not any(0 < abs(mark - end) < 0.99 * DRAGS_AN_END for mark in self.path.marks):
-                continue
-            unbent = distribution.survey[-end]
-            usual = _FAR_MISS * np.sqrt(distribution.variance[-end])
-            usual += _UNNOTICED * np.ptp(distribution.survey, axis=0)
-            moved = np.abs(
-                self.path.spline.c[-end] - coordinates.decode(unbent, self.path.spline.c[-end])
-            )
-            outputs = zip(
-                coordinates.names, moved > coordinates.decode_std(unbent, usual), strict=True
-            )
-            if any(is_far and end not in pins[output] for output, is_far in outputs):
-                yield f"a via-point close to the {name} moves it too; one at phase {end} holds it"
+    def _bend(self, targets: Targets) -> Bend:
+        mean, events = self._distribution.spline, self._events
+        knots = knots_for(mean.t, targets, events)
+        sites = sites_of(knots, mean.k)
+        spline = interpolated(knots, sites, mean(sites)) if len(knots) > len(mean.t) else mean
+        if not self._product:
+            return bent(spline, targets, events, self._distribution.deviation)
+        offsets = self._product.offsets(sites)
+        offsets[:, events.grippers] = 0.0
+        reached = targets.settled(self._product.offsets(targets.phases))
+        rest = reached.less(BSpline.construct_fast(knots, offsets, mean.k))
+        product = BSpline.construct_fast(knots, spline.c + offsets, mean.k)
+        return bent(product, rest, events)._replace(reached=reached)
 
-    def _positions(self, phases: Floats) -> Floats:
-        positions = self._distribution.mean(phases)
-        if self._bend:
-            positions += self._bend.offsets(phases)
-        return positions + self._deviation(phases) if self._deviation else positions
+    def _dragged(self, phases: list[float]) -> Iterator[str]:
+        """Warnings for ends and grasps that a via-point took along."""
+        stops, grasps = self._events.arm_stops[0], self._events.grips.mean(axis=1)
+        for phase in sorted(set(phases)):
+            stop = stops[self._events.are_at(np.array([phase]), stops)[0]]
+            is_grasp = self._events.are_at(grasps, stop).any()
+            if name := {0.0: "start", 1.0: "goal"}.get(phase, "grasp" * bool(is_grasp)):
+                yield (
+                    f"a via-point close to the {name} moves it too; one at phase {phase:g} holds it"
+                )
 
-    def _spline(self, marks: tuple[float, ...]) -> BSpline:
-        """Through the outputs. A mark is a triple knot, as a bend's jerk may jump there."""
-        inner = np.array([mark for mark in marks if 0 < mark < 1])
-        segments = self._distribution.segments
-        even = np.arange(1, segments) / segments
-        even = even[np.abs(even - inner[:, None]).min(axis=0, initial=1.0) > 0.25 / segments]
-        knots = clamped(np.sort(np.concatenate([even, inner, inner, inner])))
-        sites = sites_of(knots)
-        sites[knots.searchsorted(inner) - 2] = inner
-        spline = interpolated(knots, sites, self._coordinates.decode(self._positions(sites)))
-        if self._bend and any(via.velocities for via in self.via_points):
-            self._sharpen_slopes(spline, self._bend.reached)
-        return spline
+    def _outputs(self, spline: BSpline, marks: tuple[float, ...]) -> BSpline:
+        """The outputs' spline for one of coordinates, on the same knots, and exact at the marks."""
+        if self._coordinates.is_plain:
+            return spline
+        sites = sites_of(spline.t, spline.k)
+        for mark in marks:
+            if 0 < mark < 1:
+                sites[1 + np.abs(sites[1:-1] - mark).argmin()] = mark
+        return interpolated(spline.t, sites, self._coordinates.decode(spline(sites)))
 
-    def _sharpen_slopes(self, spline: BSpline, reached: Targets) -> None:
-        """Take the interpolation's small error out of the slopes that were asked for."""
-        asked = np.isfinite(reached.slopes) & (reached.phases % 1 > 0)[:, None]
-        rows = asked.any(axis=1)
-        if not rows.any():
-            return
-        at = reached.phases[rows]
-        places = self._positions(at)
-        slopes = self._distribution.slope(at) + reached.slopes[rows]
-        if not self._coordinates.is_plain:
-            steps = places + 1e-6 * np.array([slopes, -slopes])
-            ahead, behind = self._coordinates.decode(steps, spline(at))
-            slopes = (ahead - behind) / 2e-6
-        errors = np.nan_to_num(slopes - spline(at, 1))
-        sites = sites_of(spline.t)
-        for phase, error in zip(at, errors, strict=True):
-            # Only three coefficients count at a triple knot, and a line adds to them as it is.
-            first = int(np.searchsorted(spline.t, phase)) - 3
-            spline.c[first : first + 3] += (sites[first : first + 3, None] - phase) * error
+
+def _spread(
+    distribution: MotionDistribution, coordinates: Coordinates, phases: Floats
+) -> dict[str, Floats]:
+    """Of the demonstrations' shape alone: running late along a path is no room beside it."""
+    std = np.sqrt(distribution.deviation.variance(phases))
+    std = coordinates.decode_std(distribution.spline(phases), std)
+    return dict(zip(coordinates.names, std.T, strict=True))
 
 
 def _far_misses(asked: Targets, reached: Targets) -> tuple[str, ...]:

@@ -1,27 +1,26 @@
 """Bending a path back inside its position limits.
 
-A spline stays within the range of its coefficients. They are moved inside by the smallest smooth
-change, as a Matérn kernel measures it, that leaves the path as it was at its pins.
+A spline stays within the range of its coefficients. So a position limit is an inequality on each of
+them, which `deformation` meets by the least smooth change that leaves the path's pins alone.
 """
 
 from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import BSpline
-from scipy.linalg import cholesky, solve_triangular
-from scipy.optimize import nnls
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import LimitError, quoted
 from lfd_gp_ros.motion.checking import POSITION_SLACK
+from lfd_gp_ros.motion.deformation.inequalities import Inequalities, least_change
+from lfd_gp_ros.motion.deformation.modes import sites_of, window
 from lfd_gp_ros.motion.limits import Bounds
 from lfd_gp_ros.motion.path import Path
 
-_WIDTH = 0.08  # of a bend, in phase
-_MARGIN = 1e-4  # of the output's travel, that is kept from a limit
+_MARGIN = 1e-4  # of the output's travel, kept from a limit, as quintics between points stray
 _MOST_OF_TRAVEL = 0.25  # a larger bend would make it another motion...
 _MOST_OF_RANGE = 0.02  # ...unless it is this small beside the room between the limits
-_ROUNDS = 20
+_SWING = 3.0  # times the excess; a bend that must swing further is fighting a via-point
 
 
 def confined(path: Path, bounds: Bounds) -> tuple[Path, tuple[str, ...]]:
@@ -44,7 +43,7 @@ def confined(path: Path, bounds: Bounds) -> tuple[Path, tuple[str, ...]]:
         worst = int(np.argmax(beyond))
         if beyond[worst] + np.abs(np.diff(own, 2)).max() / 8 <= POSITION_SLACK:
             continue
-        pins = np.array(path.marks if path.pins is None else path.pins.get(name, ()))
+        pins = np.array(path.pins_of(name))
         for pin, held in zip(pins, spline(pins)[:, column], strict=True):
             if (off := max(low - held, held - high)) > POSITION_SLACK:
                 raise LimitError(f"{_leaving(name, low, high, off, pin)}, at a via-point")
@@ -52,7 +51,7 @@ def confined(path: Path, bounds: Bounds) -> tuple[Path, tuple[str, ...]]:
         room = high - low if np.isfinite(high - low) else np.abs(own).max()
         if beyond[worst] > max(_MOST_OF_TRAVEL * np.ptp(own), _MOST_OF_RANGE * room):
             raise LimitError(f"{leaving}, which is too far to bend it back")
-        bent = _bent(spline, column, low, high, pins)
+        bent = _bent(path, column, low, high)
         if bent is None:
             raise LimitError(f"{leaving}, and a via-point keeps it from bending back")
         coefficients[:, column] = bent
@@ -69,49 +68,41 @@ def _leaving(name: str, low: float, high: float, by: float, phase: float) -> str
     )
 
 
-def _bent(spline: BSpline, column: int, low: float, high: float, pins: Floats) -> Floats | None:
-    """One output's new coefficients. Its ends, and slopes at the pins, are kept if they can be."""
+def _bent(path: Path, column: int, low: float, high: float) -> Floats | None:
+    """One output's new coefficients. Its ends, grasps and slopes at pins are kept if possible."""
+    spline, name = path.spline, path.names[column]
     own = spline.c[:, column]
-    if low == high:
-        return np.full_like(own, low)
-    basis = BSpline.construct_fast(spline.t, np.eye(len(own)), spline.k)
-    sites = np.convolve(spline.t[1:-1], np.ones(spline.k), "valid") / spline.k
-    apart = np.sqrt(5) * np.abs(sites[:, None] - sites) / _WIDTH
-    kernel = (1 + apart + apart**2 / 3) * np.exp(-apart) + 1e-9 * np.eye(len(own))
-    values = basis(pins)
-    with_ends = np.concatenate(
-        [values, basis([0.0, 1.0])[(low <= own[[0, -1]]) & (own[[0, -1]] <= high)]]
+    if low == high or name in path.grippers:  # a gripper keeps its timing, and only its level moves
+        clipped = np.clip(own, low, high)
+        if low == high or _keeps_pins(path, column, clipped):
+            return clipped
+    pins, ends, grasps = np.array(path.pins_of(name)), np.array([0.0, 1.0]), np.array(path.grasps)
+    ends, grasps = (
+        phases[np.clip(at := spline(phases)[:, column], low, high) == at]
+        for phases in (ends, grasps)
     )
-    margin = _MARGIN * min(np.ptp(own), high - low) * ~with_ends.any(axis=0)
-    furthest = 3 * max(low - own.min(), own.max() - high, margin.max())
-    for held in (np.concatenate([with_ends, _WIDTH * basis(pins, 1)]), with_ends, values):
-        cross = held @ kernel
-        free = kernel - cross.T @ np.linalg.pinv(cross @ held.T, 1e-13, hermitian=True) @ cross
-        change = _least_change(free, low + margin - own, high - margin - own)
+    held = np.concatenate([pins, ends, grasps])
+    margins = np.full(len(own), _MARGIN * min(np.ptp(own), high - low))
+    for phase in held:
+        margins[window(spline, phase, phase)[0]] = 0.0
+    bounds = np.concatenate([low + margins - own, own + margins - high])
+    furthest = _SWING * bounds.max()
+    sides, rows = np.divmod(np.flatnonzero(bounds > -furthest), len(own))
+    gradients = np.outer(1.0 - 2 * sides, np.arange(len(path.names)) == column)
+    sites = sites_of(spline.t, spline.k)
+    inequalities = Inequalities(sites[rows], gradients, bounds[bounds > -furthest])
+    none = pins[:0]
+    for holds in ((held, pins), (np.append(pins, ends), none), (pins, none)):
+        change = least_change(path, inequalities, [holds] * len(path.names), of_coefficients=True)
         if change is not None and np.abs(change).max() <= furthest:
-            bent = np.clip(own + change, low, high)  # only rounding is left to take off
-            if (np.abs(values @ (bent - own)) <= 1e-7 * np.ptp(own) + POSITION_SLACK).all():
+            bent = np.clip(own + change[:, column], low, high)  # only rounding is left to take off
+            if _keeps_pins(path, column, bent):
                 return bent
     return None
 
 
-def _least_change(kernel: Floats, least: Floats, most: Floats) -> Floats | None:
-    """The change between `least` and `most` that is likeliest under the kernel, by its dual."""
-    needs = np.concatenate([least, -most])
-    tolerance = 1e-6 * needs.max()
-    change, active = np.zeros(len(least)), np.zeros(len(needs), bool)
-    for _ in range(_ROUNDS):
-        unmet = ~active & (needs - np.concatenate([change, -change]) > tolerance)
-        if not unmet.any():
-            return change
-        active |= unmet
-        sides, rows = np.divmod(np.flatnonzero(active), len(least))
-        signs = 1.0 - 2 * sides
-        pulls = kernel[:, rows] * signs
-        try:
-            root = cholesky(pulls[rows] * signs[:, None] + 1e-12 * np.eye(len(rows)))
-            target = solve_triangular(root, needs[active] / needs.max(), trans="T")
-            change = pulls @ nnls(root, target, maxiter=30 * len(rows))[0] * needs.max()
-        except (np.linalg.LinAlgError, RuntimeError):
-            return None
-    return None
+def _keeps_pins(path: Path, column: int, coefficients: Floats) -> bool:
+    spline, own = path.spline, path.spline.c[:, column]
+    change = BSpline.construct_fast(spline.t, coefficients - own, spline.k)
+    moved = np.abs(change(path.pins_of(path.names[column])))
+    return bool((moved <= 1e-7 * np.ptp(own) + POSITION_SLACK).all())

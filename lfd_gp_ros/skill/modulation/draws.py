@@ -1,55 +1,66 @@
-"""Random, smooth deviations from a plan."""
+"""Random motions like the teacher's, in shape and in timing.
 
-from collections.abc import Callable
-from dataclasses import replace
+By Matheron's rule, a draw given the targets is a free draw, conditioned on noisy copies of them.
+"""
 
 import numpy as np
 from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.skill.learning.correlation import EVEN_CORRELATION
+from lfd_gp_ros.motion.deformation.modes import sites_of
 from lfd_gp_ros.skill.learning.distribution import MotionDistribution
-from lfd_gp_ros.skill.learning.splines import COARSE_SITES, coarse, rising
-from lfd_gp_ros.skill.modulation.conditioning import Conditioned
-from lfd_gp_ros.skill.modulation.hermite_bend import hermite_bend
+from lfd_gp_ros.skill.modulation.bend import bent
+from lfd_gp_ros.skill.modulation.events import Events
+from lfd_gp_ros.skill.modulation.spread import Conditioned
 from lfd_gp_ros.skill.modulation.targets import Targets
 
+_LEAST_PACE = 0.05  # of the mean's: a draw that lags far behind still never goes back
 
-def random_deviation(
-    distribution: MotionDistribution, targets: Targets | None, rng: np.random.Generator
-) -> Callable[[Floats], Floats]:
-    """A function from (N,) phases to (N, E), which moves no target by more than its tolerance."""
-    retimed = _random_warp(distribution, targets, rng)
-    factors = np.linalg.cholesky(distribution.correlation)
-    shape = distribution.coarse_std * np.einsum(
-        "eij,je->ie", factors, rng.standard_normal(distribution.coarse_std.shape)
-    )
+
+def drawn(
+    spline: BSpline,
+    targets: Targets | None,
+    distribution: MotionDistribution,
+    events: Events,
+    rng: np.random.Generator,
+) -> tuple[BSpline, Events]:
+    """A draw about a spline of (E,) coordinates, which moves no target by more than its tolerance;
+    and its own events."""
+    deviation, sites = distribution.deviation, sites_of(spline.t, spline.k)
+    shape = deviation.draw(rng)
     if targets:
-        # Matheron's rule: a free draw, conditioned on noisy copies of the targets.
-        noise = np.sqrt(targets.variances) * rng.standard_normal(targets.offsets.shape)
-        kept = replace(targets, offsets=0 * targets.offsets + noise, slopes=0 * targets.slopes)
-        shape += Conditioned(distribution.covariance, kept.less(coarse(shape))).coefficients
+        noise = np.sqrt(targets.noise) * rng.standard_normal(targets.noise.shape)
+        shape = Conditioned(deviation, targets).moved(shape, noise)
+    shape[:, events.grippers] = 0.0
+    shaped = BSpline.construct_fast(spline.t, spline.c + deviation.at(shape, sites), spline.k)
 
-    def deviation(phases: Floats) -> Floats:
-        return (
-            coarse(shape)(phases) + distribution.mean(retimed(phases)) - distribution.mean(phases)
-        )
-
+    # Moving the knots retimes the path, and keeps its detail, its waits and its grippers' levels.
+    before = np.unique(spline.t)
+    after = _random_timing(before, targets, distribution, rng)
+    retimed = BSpline.construct_fast(np.interp(spline.t, before, after), shaped.c, spline.k)
+    events = events.retimed(before, after)
     if not targets:
-        return deviation
-    rest = kept.settled(deviation(kept.phases)).less(deviation)
-    return lambda phases: deviation(phases) + hermite_bend(rest, distribution.survey, phases)
+        return retimed, events
+    phases = targets.phases
+    places = np.where(targets.variances > 0, shaped(phases), spline(phases))
+    offsets, slopes = places + 0 * targets.offsets, spline(phases, 1) + 0 * targets.slopes
+    rest = Targets(phases, offsets, 0 * targets.variances, slopes).less(retimed)
+    return bent(retimed, rest, events).spline, events
 
 
-def _random_warp(
-    distribution: MotionDistribution, targets: Targets | None, rng: np.random.Generator
-) -> BSpline:
-    """A rising map of phase that runs ahead and behind as the teacher did, but not at targets."""
-    jitter = distribution.jitter + 1e-9
-    lag = jitter * (np.linalg.cholesky(EVEN_CORRELATION) @ rng.standard_normal(len(jitter)))
+def _random_timing(
+    phases: Floats,
+    targets: Targets | None,
+    distribution: MotionDistribution,
+    rng: np.random.Generator,
+) -> Floats:
+    """When a draw is at each of the rising phases: early or late as the teacher was, but on time at
+    the targets."""
+    lag = distribution.lag.draw(rng)
     if targets:
         zeros = np.zeros((len(targets.phases), 1))
-        punctual = Targets(targets.phases, zeros, zeros, zeros + np.nan).less(coarse(lag[:, None]))
-        covariance = np.outer(jitter, jitter) * EVEN_CORRELATION
-        lag += Conditioned(covariance[None], punctual).coefficients[:, 0]
-    return rising(COARSE_SITES + lag)
+        punctual = Targets(targets.phases, zeros, zeros, zeros + np.nan)
+        lag = Conditioned(distribution.lag, punctual).moved(lag, zeros)
+    gaps = np.diff(phases + distribution.lag.at(lag, phases)[:, 0])
+    gone = np.append(0.0, np.maximum(gaps, _LEAST_PACE * np.diff(phases)).cumsum())
+    return gone / gone[-1]

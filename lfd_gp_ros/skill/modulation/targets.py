@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_VIA_POINTS, check_size
@@ -12,12 +14,10 @@ from lfd_gp_ros.motion.outputs.coordinates import Coordinates
 from lfd_gp_ros.skill.learning.distribution import MotionDistribution
 from lfd_gp_ros.skill.modulation.via_points import ViaPoint
 
-_SAME_PHASE = 1e-4
-_SAME_VALUE = 1e-7  # of a coordinate's range
-_IRRECONCILABLE = 5.0  # tolerances
-_ROUNDING = 1e-9
-_QUICKEST = 0.01  # of the duration, in which via-points may ask to cross a whole range
-_STEPS = np.array([-1e-6, 0.0, 1e-6])
+_SAME_VALUE = 1e-7  # of a coordinate's range: what a float32 on the way may have rounded
+_IRRECONCILABLE = 5.0  # tolerances; by chance, less than once in a million
+_QUICKEST = 100  # instants in which via-points may ask to cross a whole range; less is a slip
+_AS_NEAR = 1.02  # times the least squared distance, at which a stop still counts as the nearest
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +43,16 @@ class Targets:
         distribution: MotionDistribution,
         coordinates: Coordinates,
         duration: float,
+        instant: float,
     ) -> "Targets":
         """The targets of via-points that were `placed`. Refuses those that contradict."""
         by_phase: dict[float, list[ViaPoint]] = {}
         for via in via_points:
             by_phase.setdefault(float(via.phase or 0.0), []).append(via)
         phases = np.array(sorted(by_phase))
-        means = distribution.mean(phases)
+        means = distribution.spline(phases)
         places, variances, rates = np.full((3, *means.shape), np.nan)
-        extent = distribution.survey.max(axis=0) - distribution.survey.min(axis=0)
+        extent = np.ptp(distribution.spline.c, axis=0)
         for row, phase in enumerate(phases.tolist()):
             vias = by_phase[phase]
             asked = [coordinates.place(via.values, means[row]) for via in vias]
@@ -63,37 +64,53 @@ class Targets:
                 rates[row], _ = _merged(asked, [0.0] * len(asked), extent, phase)
         slopes = rates
         if not np.isnan(rates).all():
-            slopes = rates * duration - distribution.slope(phases)
+            slopes = rates * duration - distribution.spline(phases, 1)
+            slopes[phases % 1 == 0] = np.nan  # timing brings the ends to rest
         targets = cls(phases, places - means, np.fmax(variances, 0.0), slopes)
-        targets._check_steepness(extent)
+        targets._check_steepness(extent, _QUICKEST * instant)
         return targets
 
-    def less(self, bend: Callable[[Floats], Floats]) -> "Targets":
-        """What is left to do after a bend, which maps (N,) phases to (N, E) offsets."""
-        behind, at, ahead = bend(np.add.outer(_STEPS, self.phases).ravel()).reshape(
-            3, len(self.phases), -1
-        )
-        slopes = (ahead - behind) / (_STEPS[2] - _STEPS[0])
-        return Targets(self.phases, self.offsets - at, self.variances, self.slopes - slopes)
-
-    def is_negligible_beside(self, whole: "Targets") -> bool:
-        """Whether this is no more than the rounding of `whole`."""
-        pairs = (self.offsets, whole.offsets), (self.slopes, whole.slopes)
-        return not any((np.abs(part) > _ROUNDING * np.abs(all_)).any() for part, all_ in pairs)
+    def less(self, bend: BSpline) -> "Targets":
+        """What is left to do after a bend: a spline from phase to (E,) offsets."""
+        offsets, slopes = self.offsets - bend(self.phases), self.slopes - bend(self.phases, 1)
+        return Targets(self.phases, offsets, self.variances, slopes)
 
     def settled(self, offsets: Floats) -> "Targets":
-        """All exact: an offset that had a tolerance, or was free at a slope, is set to these."""
-        loose = np.where(np.isfinite(self.offsets), self.variances > 0, np.isfinite(self.slopes))
-        offsets = np.where(loose, offsets, self.offsets)
+        """All exact: an offset that had a tolerance is set to these."""
+        offsets = np.where((self.variances > 0) & np.isfinite(self.offsets), offsets, self.offsets)
         return replace(self, offsets=offsets, variances=np.zeros_like(offsets))
 
-    def _check_steepness(self, extent: Floats) -> None:
-        if (self.phases[1:] - self.phases[:-1]).min(initial=1.0) > 2 * _QUICKEST:
+    @cached_property
+    def sloped(self) -> np.ndarray:
+        """(M,): where some slope is asked for."""
+        return np.logical_or.reduce(np.isfinite(self.slopes), axis=1)
+
+    @cached_property
+    def values(self) -> Floats:
+        """(P, E): the offsets, and then the slopes that are asked for."""
+        return np.concatenate([self.offsets, self.slopes[self.sloped]])
+
+    @cached_property
+    def noise(self) -> Floats:
+        """(P, E): the variances of `values`, and NaN where they are."""
+        noise = 0 * self.values
+        noise[: len(self.phases)] += self.variances
+        return noise
+
+    def rows(self, basis: Callable[[Floats, int], Floats]) -> Floats:
+        """(P, ...): for each of `values`, a basis or its derivative at that phase."""
+        rows = basis(self.phases, 0)
+        if len(self.values) == len(rows):
+            return rows
+        return np.concatenate([rows, basis(self.phases[self.sloped], 1)])
+
+    def _check_steepness(self, extent: Floats, quickest: float) -> None:
+        if (self.phases[1:] - self.phases[:-1]).min(initial=1.0) > 2 * quickest:
             return
         for column, exact in enumerate((np.isfinite(self.offsets) & (self.variances == 0)).T):
             phases, offsets = self.phases[exact], self.offsets[exact, column]
             scale = np.abs(offsets).max(initial=extent[column])
-            steep = np.abs(np.diff(offsets)) * _QUICKEST > 1.001 * scale * np.diff(phases)
+            steep = np.abs(np.diff(offsets)) * quickest > 1.001 * scale * np.diff(phases)
             if steep.any():
                 first, second = phases[steep.argmax() :][:2]
                 raise ViaPointError(
@@ -103,7 +120,10 @@ class Targets:
 
 
 def placed(
-    via_points: Iterable[ViaPoint], distribution: MotionDistribution, coordinates: Coordinates
+    via_points: Iterable[ViaPoint],
+    distribution: MotionDistribution,
+    coordinates: Coordinates,
+    instant: float,
 ) -> tuple[ViaPoint, ...]:
     """The via-points, each with a phase. Phases too close to tell apart are made equal."""
     vias = tuple(via_points) if isinstance(via_points, Iterable) else None
@@ -116,8 +136,8 @@ def placed(
     ]
     snapped, last = {}, 0.0
     for phase in sorted(phases):
-        last = last if phase - last < _SAME_PHASE else phase
-        snapped[phase] = 1.0 if 1 - last < _SAME_PHASE else last
+        last = last if phase - last < instant else phase
+        snapped[phase] = 1.0 if 1 - last < instant else last
     return tuple(
         via if via.phase == snapped[phase] else replace(via, phase=snapped[phase])
         for via, phase in zip(vias, phases, strict=True)
@@ -127,12 +147,20 @@ def placed(
 def _nearest_phase(
     via: ViaPoint, distribution: MotionDistribution, coordinates: Coordinates
 ) -> float:
-    low, high = 0.0, 1.0
-    for count in (501, 101):
-        phases = np.linspace(low, high, count)
-        best = int(coordinates.squared_distances(via.values, distribution.mean(phases)).argmin())
-        low, high = phases[max(best - 1, 0)], phases[min(best + 1, count - 1)]
-    return float(phases[best])
+    """Where the mean comes nearest, or a stop that is as near, as that is surely what is meant."""
+    spline = distribution.spline
+
+    def nearest(phases: Floats) -> tuple[int, float]:
+        squares = coordinates.squared_distances(via.values, spline(phases))
+        return int(squares.argmin()), float(squares.min())
+
+    knots = np.unique(spline.t)
+    phases = np.interp(np.arange(4 * len(knots) - 3) / 4, np.arange(len(knots)), knots)
+    best, _ = nearest(phases)
+    phases = np.linspace(phases[max(best - 1, 0)], phases[min(best + 1, len(phases) - 1)], 201)
+    stops = np.concatenate([[0.0], distribution.stops.mean(axis=1), [1.0]])
+    (best, least), (stop, at_stop) = nearest(phases), nearest(stops)
+    return float(stops[stop] if at_stop <= _AS_NEAR * least else phases[best])
 
 
 def _rate(via: ViaPoint, place: Floats, coordinates: Coordinates) -> Floats:

@@ -1,0 +1,67 @@
+"""The likeliest weights z ~ N(0, K) of some modes, given linear constraints on them.
+
+Equalities G z = y, with noise of variance V, give z = K Gᵀ (G K Gᵀ + V)⁻¹ y, as in any Gaussian
+process. With K = I, inequalities G z ≥ y make it Lawson and Hanson's problem of least distance,
+whose dual is non-negative least squares.
+"""
+
+import numpy as np
+from scipy.optimize import nnls
+
+from lfd_gp_ros.arrays import Floats
+
+_JITTER = 1e-12  # of a constraint's own variance, so that one may repeat another
+
+
+class Posterior:
+    """E independent problems, each of M equalities on R weights.
+
+    Args:
+        rows: (E, M, R) or (M, R): G.
+        cross: (E, M, R): G K, which is G itself for independent weights of unit variance.
+        variances: (M, E) of the noise: 0 is exact, and NaN leaves a constraint out.
+    """
+
+    def __init__(self, rows: Floats, cross: Floats, variances: Floats) -> None:
+        self._given = variances.T >= 0
+        self._cross = cross * self._given[:, :, None]
+        self._gram = self._cross @ rows.swapaxes(-1, -2) * self._given[:, None]
+        diagonal = np.einsum("eii->ei", self._gram)
+        diagonal += np.where(self._given & (diagonal > 0), variances.T + _JITTER * diagonal, 1.0)
+
+    def mean(self, values: Floats) -> tuple[Floats, Floats]:
+        """Given (M, E) values: the (R, E) weights, and the values' (E,) Mahalanobis distance."""
+        given = np.where(self._given, values.T, 0.0)[:, None]
+        pulls = np.linalg.solve(self._gram, given.swapaxes(1, 2)).swapaxes(1, 2)
+        return (pulls @ self._cross)[:, 0].T, np.sqrt(np.abs((pulls * given).sum(axis=(1, 2))))
+
+    def explained(self) -> Floats:
+        """(R, E, M): columns whose outer products are what the equalities take off K."""
+        return np.linalg.solve(np.linalg.cholesky(self._gram), self._cross).transpose(2, 0, 1)
+
+
+def holding(modes: Floats, responses: Floats) -> Floats:
+    """What is left of one output's (N, R) modes if the numbers with (M, R) responses stay 0."""
+    if not len(responses):
+        return modes
+    _, sizes, directions = np.linalg.svd(responses, full_matrices=False)
+    held = directions[sizes > 1e-12 * sizes[0]]
+    return modes - modes @ held.T @ held
+
+
+def least_weights(responses: Floats, bounds: Floats) -> Floats | None:
+    """The shortest (R,) z with `responses` z ≥ `bounds`, (M, R) and (M,); None if there is none."""
+    lengths = np.linalg.norm(responses, axis=1)
+    movable = lengths > 0
+    rounding = 1e-6 * bounds.max()
+    if (bounds[~movable] > rounding).any():
+        return None
+    rows, needs = responses[movable] / lengths[movable, None], bounds[movable] / lengths[movable]
+    scale = needs.max()
+    system, unit = np.vstack([rows.T, needs / scale]), np.append(np.zeros(rows.shape[1]), 1.0)
+    try:
+        residual = system @ nnls(system, unit, maxiter=30 * len(rows))[0] - unit
+    except (RuntimeError, np.linalg.LinAlgError):
+        return None
+    weights = residual[:-1] * (scale / max(-residual[-1], 1e-16))
+    return weights if (responses @ weights >= bounds - rounding).all() else None
