@@ -21,12 +21,16 @@ from lfd_gp_ros.skill.task.variables import Kind, TaskVariable
 FORMAT = 2  # of every file that is written
 
 _MODEL = "model_"
+_OPTIONS_1 = [
+    *("composition", "kernel", "solver", "alignment", "integer_kernel"),
+    *("warping", "noise", "trend", "category_groups", "phases"),
+]  # all that format 1 has
 _LARGEST = 1e50
 _MALFORMED = (ArithmeticError, AttributeError, LfdError, LookupError, TypeError, ValueError)
 
 
 def format_of(document: Mapping[str, Any]) -> int:
-    """The format of a skill's document. Only format 1, which does not say, may lack keys."""
+    """The format of a skill's document. Format 1 does not say, and lacks the later keys."""
     number = document.get("format", 1)
     if type(number) is not int or not 1 <= number <= FORMAT:
         raise FormatError(f"the skill has format {quoted(number)}; valid: 1 to {FORMAT}")
@@ -96,8 +100,8 @@ def _policy(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy
 
 
 def _options(document: Mapping[str, Any]) -> FitOptions:
-    missing = [each.name for each in fields(FitOptions) if each.name not in document["options"]]
-    if missing and format_of(document) > 1:
+    needed = [each.name for each in fields(FitOptions)] if format_of(document) > 1 else _OPTIONS_1
+    if missing := [name for name in needed if name not in document["options"]]:
         raise InputError(f"its options lack {listed(missing)}")
     return FitOptions.of(document["options"])
 
