@@ -3,17 +3,18 @@
 PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 BIN := .venv/bin
-SOURCES := CMakeLists.txt package.xml pyproject.toml setup.py \
-	$(shell find action cmake config launch lfd_gp_ros msg srv -type f -not -name '*.pyc')
+INTERFACES := CMakeLists.txt package.xml pyproject.toml setup.py $(wildcard action/* cmake/* msg/* srv/*)
+SOURCES := $(INTERFACES) $(shell find config launch lfd_gp_ros -type f -not -name '*.pyc')
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # ROS comes as wheels here, and must not mix with one that the shell has sourced.
 unexport PYTHONPATH LD_LIBRARY_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH RMW_IMPLEMENTATION
-unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 export AMENT_PREFIX_PATH := $(VENV)
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 export ROS_LOCALHOST_ONLY := 1
 
-.PHONY: demo install test lint test-colcon test-install test-oldest benchmarks clean
+.PHONY: demo install test test-quick lint docs test-colcon test-install test-oldest benchmarks clean
 .NOTPARALLEL:
 
 demo: install
@@ -21,19 +22,26 @@ demo: install
 
 install: .venv/installed
 
-test: install lint
-	$(BIN)/python -m pytest
+test: .venv/interfaces lint
+	$(PYTEST)
+
+test-quick: .venv/interfaces lint
+	$(PYTEST) -m "not live and not slow"
 
 lint: .venv/with-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-test-colcon: .venv/with-test
+docs: .venv/with-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
+	@echo "The manual is build/docs/index.html"
+
+test-colcon: .venv/pyvenv.cfg
 	.ci/colcon-build
 
 test-install: install
-	.ci/pip-install
+	.ci/pip-install dist/*.whl
 
 test-oldest:
 	.ci/oldest-versions
@@ -54,7 +62,11 @@ clean:
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .
 	$(BIN)/pip install --quiet dist/*.whl
 	$(BIN)/pip install --quiet --force-reinstall --no-deps dist/*.whl
-	touch $@
+	touch $@ .venv/interfaces
+
+# Tests run the checkout, and take only the generated messages from the installed package.
+.venv/interfaces: .venv/pyvenv.cfg $(INTERFACES)
+	$(MAKE) install
 
 # An extra's packages, with the build's: tests also compile interfaces.
 .venv/with-%: .venv/pyvenv.cfg pyproject.toml

@@ -1,5 +1,6 @@
 """Every error that the package raises on purpose. Each message is one line that names the cause."""
 
+import os
 import shlex
 import sys
 from collections.abc import Iterable
@@ -84,14 +85,16 @@ class MissingDependencyError(LfdError):
 
     @classmethod
     def of(cls, purpose: str, package: str, apt: str = "") -> "MissingDependencyError":
-        """The error that ends with the command for this Python. `apt` is Ubuntu's name, if any."""
-        if sys.prefix != sys.base_prefix:
-            command = f"{shlex.quote(sys.executable)} -m pip install {package}"
-        elif apt:
+        """The error that ends with the command for this install. `apt` is Ubuntu's name, if any."""
+        # Beside a ROS from apt, pip must not replace the NumPy that it and SciPy were built for.
+        beside_apt = "ROS_DISTRO" in os.environ or np.__file__.startswith("/usr/lib/")
+        command = f"{shlex.quote(sys.executable)} -m pip install {package}"
+        if beside_apt and apt:
             command = f"sudo apt install {apt}"
-        else:  # holding NumPy keeps pip from replacing the one that ROS was built against
-            held = f"numpy=={np.__version__}"
-            command = f"PIP_BREAK_SYSTEM_PACKAGES=1 python3 -m pip install --user {package} {held}"
+        elif beside_apt:
+            command += f" numpy=={np.__version__}"
+            if sys.prefix == sys.base_prefix:
+                command = f"PIP_BREAK_SYSTEM_PACKAGES=1 {command} --user"
         return cls(f"{purpose} needs {package}, which is not installed: {command}")
 
 

@@ -1,5 +1,9 @@
-import ctypes
 import os
+
+# Before NumPy loads: tests run side by side, and BLAS's idle threads would spin in their way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import ctypes
 import signal
 from contextlib import ExitStack
 from pathlib import Path
@@ -24,11 +28,14 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(config, items):
     """Only a node that DDS never discovered earns a second try, which the summary lists."""
     for item in items:
-        if "ros" in item.fixturenames and config.pluginmanager.hasplugin("rerunfailures"):
-            item.add_marker(pytest.mark.flaky(reruns=1, only_rerun="^NotDiscoveredError"))
+        if "ros" in item.fixturenames:
+            item.add_marker(pytest.mark.live)
+            if config.pluginmanager.hasplugin("rerunfailures"):
+                item.add_marker(pytest.mark.flaky(reruns=1, only_rerun="^NotDiscoveredError"))
 
 
 @pytest.fixture

@@ -2,12 +2,14 @@ import re
 import subprocess
 import sys
 
+import pytest
 from matplotlib.image import imread
 
 from lfd_gp_ros.formats import read_demonstrations, write_demonstrations
 from test.strokes import strokes
 
 
+@pytest.mark.live
 def test_the_demo_writes_every_letter_as_planned_and_draws_it(tmp_path):
     write_demonstrations(tmp_path / "synthetic_letters", strokes(1))  # as if it had run before
     command = [sys.executable, "-m", "lfd_gp_ros.cli", "demo", "--output", tmp_path]

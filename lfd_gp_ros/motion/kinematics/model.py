@@ -86,7 +86,6 @@ def _pinocchio() -> Any:
     try:
         import pinocchio
     except ImportError:
-        raise MissingDependencyError(
-            "kinematics need Pinocchio: pip install pin, or apt install ros-$ROS_DISTRO-pinocchio"
-        ) from None
+        apt = "ros-$ROS_DISTRO-pinocchio"
+        raise MissingDependencyError.of("kinematics by Pinocchio", "pin", apt) from None
     return pinocchio

@@ -10,7 +10,7 @@ from sensor_msgs.msg import JointState
 
 from lfd_gp_ros.action import ExecuteSkill
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.errors import LfdError
+from lfd_gp_ros.errors import LfdError, MissingDependencyError
 from lfd_gp_ros.formats import read_demonstrations, write_demonstrations
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.msg import ViaPoint
@@ -57,9 +57,13 @@ def perform(client: Client, output: Path) -> None:
 def _teach(client: Client, bag: Path) -> list[Demonstration]:
     if (bag / "metadata.yaml").exists():  # from an earlier run
         shutil.rmtree(bag)
-    write_demonstrations(bag, letters.demonstrations(), skill=SKILL)
-    taught = read_demonstrations(bag)
-    _say(f"Replaying {len(taught)} synthetic demonstrations from the bag {bag}")
+    taught = letters.demonstrations()
+    try:
+        write_demonstrations(bag, taught, skill=SKILL)
+        taught = read_demonstrations(bag)
+        _say(f"Replaying {len(taught)} synthetic demonstrations from the bag {bag}")
+    except MissingDependencyError as error:
+        _say(f"Teaching {len(taught)} synthetic demonstrations, with no bag; {error}")
     replay(client, [(SKILL, each) for each in taught])
     status = wait_until_fitted(client, SKILL, _FIT_TIME)
     if status.state != status.READY:
