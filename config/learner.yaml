@@ -21,4 +21,5 @@
       trend: linear          # real and integer variables also act linearly; or none
       category_groups: [""]  # categories that are alike: ["letter=O,Q"]
       output_groups: [""]  # what outputs are, where names mislead: ["gripper=jaw"]
+      outliers: leave_out  # or keep: a take that is plainly aborted, or takes another route
       phases: 0              # samples of each aligned demonstration; 0 chooses from the data

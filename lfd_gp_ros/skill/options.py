@@ -55,6 +55,11 @@ class FitOptions:
         "What outputs are, where names and data mislead, a group an entry, such as gripper=jaw,"
         " quaternion=q2,q3,q4,q1 (x y z w), rpy:deg=c,b,a, joint=roll or joint:4096=wrist.",
     )
+    outliers: str = _option(
+        "leave_out",
+        "What becomes of a take that is plainly aborted, or takes another route than most.",
+        choices=("leave_out", "keep"),
+    )
     phases: int = _option(
         0,
         "Samples of each aligned demonstration; 0 chooses from the data.",

@@ -13,12 +13,14 @@ from lfd_gp_ros.motion.demonstration import Demonstration, Task, TaskValue
 from lfd_gp_ros.motion.limits import Limits
 from lfd_gp_ros.motion.outputs.names import is_pose
 from lfd_gp_ros.motion.trajectory import Trajectory
-from lfd_gp_ros.skill.learning.dataset import AlignedDataset
+from lfd_gp_ros.skill.fidelity.findings import Finding, for_reply
+from lfd_gp_ros.skill.fidelity.review import Review
+from lfd_gp_ros.skill.learning.dataset import AlignedDataset, comparable
 from lfd_gp_ros.skill.learning.policy import Policy
 from lfd_gp_ros.skill.modulation.via_points import ViaPoint
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.plan import Plan
-from lfd_gp_ros.skill.state import from_state, to_state
+from lfd_gp_ros.skill.state import findings_in, from_state, to_state
 from lfd_gp_ros.skill.task.encoding import (
     categorical_column,
     coerce_task,
@@ -58,6 +60,8 @@ class Skill:
         self.counts: tuple[int, ...] = tuple(seen.counts.tolist())
         self.duration = float(np.average(policy.timing.durations, weights=seen.counts))
         self.warnings = tuple(self.options.groups(self.variables)[1])
+        self._findings: tuple[Finding, ...] = ()
+        self._review: Review | None = None
 
     @classmethod
     def fit(
@@ -76,10 +80,15 @@ class Skill:
         """
         chosen = FitOptions.of(options)
         earlier = warm_start if warm_start and warm_start.options == chosen else None
+        every, names = comparable(demonstrations)
+        review = Review(every, names, chosen, earlier._review if earlier else None)
+        demonstrations = [every[index] for index in review.kept]
         aligned = AlignedDataset.of(demonstrations, chosen, earlier._aligned if earlier else None)
         # A loaded skill has no alignment to extend, so its model alone judges what has changed.
         model = earlier.model if earlier and (aligned.changes or not earlier._aligned) else None
-        return cls(Policy.fit(aligned, chosen, model), aligned)
+        skill = cls(Policy.fit(aligned, chosen, model), aligned)
+        findings = review.findings(lambda task: skill.plan(task).path, bool(aligned.changes))
+        return skill._reviewed(findings, review)
 
     def generate(
         self,
@@ -137,7 +146,10 @@ class Skill:
             task=task,
             frame=self.frame,
             novelty=novelty,
-            warnings=self._policy.neighbours.outside(condition),
+            warnings=[
+                *self._policy.neighbours.outside(condition),
+                *for_reply(self._findings, task, self.conditions),
+            ],
         )
 
     def sample(
@@ -193,16 +205,21 @@ class Skill:
 
     def state(self) -> tuple[dict[str, Any], dict[str, Floats]]:
         """Everything that `from_state` needs: a JSON document, and arrays by name."""
-        return to_state(self._policy)
+        return to_state(self._policy, self._findings)
 
     @classmethod
     def from_state(cls, document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> "Skill":
         """The skill that gave this `state`. Raises `FormatError` if none could have."""
-        return cls(from_state(document, arrays))
+        return cls(from_state(document, arrays))._reviewed(findings_in(document))
 
     def __repr__(self) -> str:
         variables = tuple(variable.name for variable in self.variables)
         return f"<Skill of {self.names} by {variables}, from {sum(self.counts)} demonstrations>"
+
+    def _reviewed(self, findings: tuple[Finding, ...], review: Review | None = None) -> "Skill":
+        self._findings, self._review = findings, review
+        self.warnings += tuple(each.text for each in findings)
+        return self
 
     def _allowed_novelty(self, condition: Floats, max_novelty: float | None) -> float:
         limit = _ABSURD_NOVELTY

@@ -1,6 +1,6 @@
 """A skill as a JSON document and arrays. Files are not trusted, so reading checks everything."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -11,6 +11,7 @@ from lfd_gp_ros.errors import FormatError, InputError, LfdError, listed, quoted
 from lfd_gp_ros.gp import Model, Observations
 from lfd_gp_ros.motion.outputs.coordinates import Coordinates
 from lfd_gp_ros.motion.outputs.names import check_name
+from lfd_gp_ros.skill.fidelity.findings import Finding
 from lfd_gp_ros.skill.learning.policy import Policy
 from lfd_gp_ros.skill.learning.splines import COARSE_SITES
 from lfd_gp_ros.skill.learning.timing import TimingModel
@@ -37,7 +38,9 @@ def format_of(document: Mapping[str, Any]) -> int:
     return number
 
 
-def to_state(policy: Policy) -> tuple[dict[str, Any], dict[str, Floats]]:
+def to_state(
+    policy: Policy, findings: Sequence[Finding] = ()
+) -> tuple[dict[str, Any], dict[str, Floats]]:
     """The document and the arrays."""
     model, model_arrays = policy.model.state()
     document = {
@@ -53,6 +56,7 @@ def to_state(policy: Policy) -> tuple[dict[str, Any], dict[str, Floats]]:
             for name, value in asdict(policy.options).items()
         },
         "model": model,
+        "findings": [each.state() for each in findings],
     }
     arrays = {_MODEL + name: array for name, array in model_arrays.items()}
     # The keys are the file format's, so they are spelt out, and follow no attribute's name.
@@ -75,6 +79,16 @@ def from_state(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Pol
     except (*_MALFORMED, np.linalg.LinAlgError) as error:
         raise FormatError(f"the skill is damaged: {type(error).__name__}: {error}") from None
     return policy
+
+
+def findings_in(document: Mapping[str, Any]) -> tuple[Finding, ...]:
+    """What the fit found wrong. Format 1 has no such record."""
+    try:
+        return tuple(
+            map(Finding.from_state, document["findings"] if format_of(document) > 1 else ())
+        )
+    except _MALFORMED as error:
+        raise FormatError(f"the skill is damaged: {type(error).__name__}: {error}") from None
 
 
 def _policy(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy:

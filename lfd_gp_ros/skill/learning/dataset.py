@@ -163,6 +163,15 @@ def _in_order(demonstrations: list[Demonstration]) -> tuple[Dataset, list[Demons
     return dataset, [demonstrations[index] for index in order]
 
 
+def comparable(
+    demonstrations: Iterable[Demonstration],
+) -> tuple[list[Demonstration], tuple[str, ...]]:
+    """The demonstrations and their outputs, if they have the same ones in the same frame."""
+    every = _checked(demonstrations)
+    names, _ = _common_names(every), _common_frame(every)
+    return every, names
+
+
 def labels_of(rows: Floats) -> Integers:
     """(N,): each row's rank among the distinct rows of (N, K), where K may be 0."""
     tuples = list(map(tuple, rows.tolist()))

@@ -1,0 +1,102 @@
+"""Signs that outputs are not what they were taken for: an unknown wrap, or a change of sign."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.errors import listed, quoted
+from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.motion.outputs import rotations
+from lfd_gp_ros.motion.outputs.coordinates import Coordinates, by_name
+from lfd_gp_ros.motion.outputs.orientation import Orientation
+
+_FEWEST_SAMPLES = 12  # fewer are waypoints, between which anything may happen
+_JUMP = 0.6  # of a column's range: a wrap is all of it, and a change of sign most of it
+_SUDDEN = 5.0  # times the largest of the other steps
+_CREEP = 0.02  # of the jump: a column that otherwise moves less is a switch with noise on it
+_TURN_JUMP = np.pi / 4  # rad in one sample: over 400°/s even at 10 Hz
+_UNIT_LENGTH = 0.005  # as near as three decimals bring a quaternion
+_PERIODS = (2 * np.pi, 360.0, 1000.0, 3600.0, 36000.0, *2.0 ** np.arange(8, 33))
+_ROUND_PERIOD = 0.05  # how far short of one a jump may fall, as the joint moves on meanwhile
+_FLAG = "--output-groups"
+
+
+def jump_warnings(coordinates: Coordinates, take: Demonstration) -> dict[str, str]:
+    """What a take shows to be wrong with the groups, and what to do, by the output concerned."""
+    values = by_name(take, coordinates.names)
+    if len(values) < _FEWEST_SAMPLES:
+        return {}
+    plain = [joint.outputs[0] for joint in coordinates.joints if joint.start is None]
+    found = dict(_number_jumps([coordinates.names[n] for n in plain], take.times, values[:, plain]))
+    for each in coordinates.orientations:
+        found.update(_rotation_jumps(each, take.times, values[:, each.outputs]))
+    return found
+
+
+def unknown_quaternions(coordinates: Coordinates, take: Demonstration) -> dict[str, str]:
+    """A warning for any four joints in a row that change and keep unit length, by the first."""
+    values, found = by_name(take, coordinates.names), {}
+    values = values[:: max(len(values) // 64, 1)]
+    scalars = {each.outputs[0] for each in (*coordinates.joints, *coordinates.grippers)}
+    for first in sorted(scalars):
+        own, names = values[:, first : first + 4], coordinates.names[first : first + 4]
+        if scalars.issuperset(range(first, first + 4)) and first - 1 not in found:
+            is_unit = np.abs(np.linalg.norm(own, axis=1) - 1).max() < _UNIT_LENGTH
+            if is_unit and np.count_nonzero(np.ptp(own, axis=0) > 4 * _UNIT_LENGTH) > 1:
+                found[first] = names
+    return {
+        names[0]: f"{listed(names)} look like a quaternion of unknown order, and are learnt as"
+        f" plain numbers; give {_FLAG} quaternion={','.join((*names[1:], names[0]))} if w comes"
+        f" first, as on an ABB, or quaternion={','.join(names)} if it comes last"
+        for names in found.values()
+    }
+
+
+def _number_jumps(names: list[str], times: Floats, values: Floats) -> Iterator[tuple[str, str]]:
+    steps, ranges = np.diff(values, axis=0), np.ptp(values, axis=0)
+    sudden = np.abs(steps) > _JUMP * ranges
+    flipped = []
+    for column in np.flatnonzero(sudden.any(axis=0)).tolist():
+        name, own, jumps = names[column], steps[:, column], sudden[:, column]
+        size, first = float(np.abs(own).max()), int(jumps.argmax())
+        rest = np.where(jumps, 0.0, own)
+        if _SUDDEN * np.abs(rest).max() > size or np.ptp(np.cumsum(rest)) < _CREEP * size:
+            continue
+        when = f"at {times[first + 1] - times[0]:.3g} s"
+        period = next((p for p in _PERIODS if (1 - _ROUND_PERIOD) * p < size <= 1.001 * p), None)
+        if not period and abs(values[first : first + 2, column].sum()) < size / _SUDDEN:
+            flipped.append((name, when))
+            continue
+        yield (
+            name,
+            f"output {quoted(name)} jumps by {size:.4g} {when}, and the motion travels all of that;"
+            f" if it wraps, give {_FLAG} joint:{period or size:.7g}={name}, and if it is meant to"
+            f" switch, gripper={name}",
+        )
+    if flipped:
+        name, when = flipped[0]
+        yield (
+            name,
+            f"the sign of {listed(each for each, _ in flipped)} flips {when}, and the motion passes"
+            f" through 0 there; if that is a rotation, name its outputs, as in {_FLAG}"
+            " rotation_vector=A,B,C or quaternion=X,Y,Z,W",
+        )
+
+
+def _rotation_jumps(own: Orientation, times: Floats, values: Floats) -> Iterator[tuple[str, str]]:
+    if own.unit * np.abs(np.diff(values, axis=0)).max() < _TURN_JUMP / 4:
+        return
+    quaternions = rotations.continuous_quaternions(own.read(values))
+    steps = rotations.angle_between(quaternions[1:], quaternions[:-1])
+    worst = int(steps.argmax())
+    if steps[worst] > max(_TURN_JUMP, _SUDDEN * np.quantile(steps, 0.9)):
+        names = ",".join(own.names)
+        others = f"rpy={names} or rotation_vector={names}, with :deg after the form for degrees"
+        advice = "" if own.form == "quaternion" else f"; if it is not, give {_FLAG} {others}"
+        yield (
+            own.names[0],
+            f"the orientation {listed(own.names)} jumps by {np.degrees(steps[worst]):.0f}° at"
+            f" {times[worst + 1] - times[0]:.3g} s, read as {own.form.replace('_', ' ')}"
+            + (advice or "; if the tracker slipped, record that take again"),
+        )

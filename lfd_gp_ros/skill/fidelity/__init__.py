@@ -1,0 +1,1 @@
+"""A fit's check of its recordings, and of itself against them."""

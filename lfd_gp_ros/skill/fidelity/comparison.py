@@ -1,0 +1,101 @@
+"""Where a plan is unlike the takes of its task.
+
+Takes differ, and their mean is rightly none of them. So a plan is faulted only for missing a place
+at which the takes agree, for going where none of them went, or for being far shorter or longer.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.skill.fidelity.curves import WAYPOINTS, Curve, Space
+
+OWN_DETAIL = 0.0075  # sizes: 3 mm of a 0.4 m motion, for a plan that had only these takes to follow
+SHARED_DETAIL = 0.06  # where other tasks' takes rightly smooth away the teacher's whims
+
+_NOWHERE = 0.12  # sizes from every take: means of real letters and reaches keep within this
+_NOISE = 4.0  # standard deviations, which a few samples in a row do not all exceed
+_NEARER = 1.5  # times as far from a take as the other takes are: a fair mean is nearer than they
+_ROUNDING = 0.25  # of the chord between waypoints, by which a smooth curve may leave it
+_LENGTH = 1.5  # times shorter than the shortest take, or longer than the longest
+_WITNESSES = 3  # takes that must all show a place; the rest only vouch for where the plan goes
+
+
+def unlikeness(space: Space, plan: Curve, takes: Sequence[Curve], detail: float) -> str:
+    """The worst that can be said of a plan, as the end of a sentence about it; may be empty.
+
+    Args:
+        space: that the curves are in.
+        plan: timed as taught.
+        takes: the most typical first. Later ones are looked at only if need be.
+        detail: in sizes; less is never minded.
+    """
+    first, *others = witnesses = takes[:_WITNESSES]
+    allowed = detail + _NOISE * max(each.noise for each in witnesses)
+    faults = [_missed(plan, first, others, allowed), _strayed(plan, takes, allowed)]
+    if (stray := faults[1]) and others and stray[0] >= (faults[0] or stray)[0] / 2:
+        _, time, offset = stray
+        return (
+            f"goes where none of its {len(takes)} takes went, {space.describe(offset)} from the"
+            f" nearest at {time:.3g} s: the takes disagree, so teach them alike, or give them"
+            " different tasks"
+        )
+    if found := [fault for fault in faults if fault]:
+        _, time, offset = max(found, key=lambda fault: fault[0])
+        return (
+            f"is {space.describe(offset)} from what was taught, at {time:.3g} s; look at it with"
+            " lfd-gp plot"
+        )
+    lengths = [each.length for each in witnesses]
+    if (
+        not min(lengths) / _LENGTH - 10 * allowed
+        < plan.length
+        < _LENGTH * max(lengths) + 10 * allowed
+    ):
+        return f"is {plan.length / max(np.median(lengths), allowed):.0%} as long as its takes"
+    return ""
+
+
+def _missed(
+    plan: Curve, take: Curve, others: Sequence[Curve], allowed: float
+) -> tuple[float, float, Floats] | None:
+    """The place shared by the takes that is farthest from the plan: how far, when, the offset."""
+    offsets = plan.offsets(take.points, allowed)
+    offsets[[0, -1]] = take.points[[0, -1]] - plan.points[[0, -1]]
+    gaps = np.linalg.norm(offsets, axis=1)
+    if others and gaps.max() > allowed:
+        spread = np.max([each.distances(take.points, allowed / 2) for each in others], axis=0)
+        ends = [np.linalg.norm((e.points[[0, -1]] - take.points[[0, -1]]), axis=1) for e in others]
+        spread[[0, -1]] = np.max(ends, axis=0)
+        gaps = gaps - _NEARER * (spread + np.quantile(spread, 0.75))
+    worst = _worst(gaps - allowed)
+    if worst is None:
+        return None
+    nearest = np.square(plan.points - take.points[worst] + offsets[worst]).sum(axis=1).argmin()
+    return float(np.linalg.norm(offsets[worst])), float(plan.times[nearest]), offsets[worst]
+
+
+def _strayed(
+    plan: Curve, takes: Sequence[Curve], allowed: float
+) -> tuple[float, float, Floats] | None:
+    """The same for the plan's point that is farthest from every take."""
+    allowed += _ROUNDING * np.median(np.linalg.norm(np.diff(takes[0].points, axis=0), axis=1)) * 2
+    allowed = max(allowed, _NOWHERE) if len(takes) > 1 else allowed
+    far, offsets = np.arange(len(plan.points)), np.full(plan.points.shape, np.inf)
+    for take in takes:
+        own = take.offsets(plan.points[far], allowed)
+        nearer = np.linalg.norm(own, axis=1) < np.linalg.norm(offsets[far], axis=1)
+        offsets[far[nearer]] = own[nearer]
+        far = far[np.linalg.norm(offsets[far], axis=1) > allowed]
+        if not far.size:
+            return None
+    worst = far[np.linalg.norm(offsets[far], axis=1).argmax()]
+    return float(np.linalg.norm(offsets[worst])), float(plan.times[worst]), offsets[worst]
+
+
+def _worst(excess: Floats) -> int | None:
+    """The point of greatest excess, if any has one. A lone sample among many is a glitch."""
+    if len(excess) > WAYPOINTS:
+        excess = np.minimum(excess, np.maximum(np.roll(excess, 1), np.roll(excess, -1)))
+    return int(excess.argmax()) if excess.max() > 0 else None

@@ -1,0 +1,198 @@
+"""A fit's two checks: of the takes before it, and of its plans after it."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from lfd_gp_ros.capacity import MAX_CONDITIONS, check_size
+from lfd_gp_ros.errors import listed, quoted
+from lfd_gp_ros.motion.demonstration import Demonstration, Task
+from lfd_gp_ros.motion.outputs.discovery import Declaration
+from lfd_gp_ros.motion.outputs.jumps import unknown_quaternions
+from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.pose import Pose
+from lfd_gp_ros.skill.fidelity import screening
+from lfd_gp_ros.skill.fidelity.comparison import OWN_DETAIL, SHARED_DETAIL, unlikeness
+from lfd_gp_ros.skill.fidelity.curves import Curve
+from lfd_gp_ros.skill.fidelity.findings import ALL, TASK, TEACHER, Finding, categories, described
+from lfd_gp_ros.skill.fidelity.takes import Survey, Take
+from lfd_gp_ros.skill.fidelity.tumbling import numbers_in, tumbles
+from lfd_gp_ros.skill.options import FitOptions
+from lfd_gp_ros.skill.task.encoding import coerce_task, infer_variables
+
+Key = tuple[object, ...]
+
+_MOST_COMPARED = 8  # takes of a task: a plan that is near none of these is between routes
+_SAMPLES_PER_SPAN = 3  # of a plan's spline, each of whose spans bends little
+
+
+class Review:
+    """Screens the demonstrations of one fit, and then checks its plans.
+
+    Attributes:
+        odd: why each odd demonstration is so, by its index.
+        kept: the indices of those to learn from.
+    """
+
+    def __init__(
+        self,
+        demonstrations: Sequence[Demonstration],
+        names: tuple[str, ...],
+        options: FitOptions,
+        earlier: "Review | None" = None,
+    ) -> None:
+        """Work that an `earlier` review did for a task whose takes are the same is not repeated."""
+        takes = [Take(each, index) for index, each in enumerate(demonstrations)]
+        takes.sort(key=lambda take: take.key)
+        self._declared, self._keep = options.output_groups, options.outliers == "keep"
+        self._tasks, self._takes = _by_task(takes)
+        check_size("conditions", len(self._tasks), MAX_CONDITIONS)
+        self._survey: Survey = Survey(
+            takes, names, self._declared, earlier._survey if earlier else None
+        )
+        self._contents = {key: [take.key for take in own] for key, own in self._takes.items()}
+        known = earlier if self._survey.is_extended else None
+        same = [
+            key for key, own in self._contents.items() if known and known._contents.get(key) == own
+        ]
+        self._verdicts: dict[Key, dict[int, str]] = {
+            key: known._verdicts[key] for key in same if known
+        }
+        self._faithful: set[Key] = {key for key in same if known and key in known._faithful}
+        for key in self._takes.keys() - self._verdicts.keys():
+            found = screening.odd_replicates(self._survey, self._takes[key])
+            self._verdicts[key] = {take.key: reason for take, reason in found}
+        reasons = {key: dict(own) for key, own in self._verdicts.items()}
+        for keys in self._families():
+            for key, take, reason in self._aborted_among(keys):
+                reasons[key][take.key] = reason
+        self.odd = {
+            take.index: reasons[key][take.key]
+            for key, own in self._takes.items()
+            for take in own
+            if take.key in reasons[key]
+        }
+        self.kept = [n for n in range(len(takes)) if self._keep or n not in self.odd]
+
+    def findings(self, path_for: Callable[[Task], Path], is_refit: bool) -> tuple[Finding, ...]:
+        """All that is wrong with the takes and the plans. A review gives this once.
+
+        Args:
+            path_for: the fitted skill's plan for a task.
+            is_refit: whether it kept the earlier fit's alignment, so that old plans hardly moved.
+        """
+        named = list(self._named())
+        if not self._keep:
+            used = {
+                key: [t for t in own if t.index not in self.odd] for key, own in self._takes.items()
+            }
+            self._takes = {key: own for key, own in used.items() if own}
+        self._faithful = self._faithful if is_refit else set()
+        sorts = [self._misread(), named, self._unfaithful(path_for), self._tumbling(path_for)]
+        found = tuple(each for sort in sorts for each in sort)
+        self._survey.release()
+        self._takes = {}  # a skill in memory must not hold its recordings
+        return found
+
+    def _families(self) -> list[list[Key]]:
+        """The tasks that differ only in numbers."""
+        families: dict[Key, list[Key]] = {}
+        for key in self._takes:
+            fixed = tuple(value for value in key if isinstance(value, str | Pose))
+            families.setdefault(fixed, []).append(key)
+        return [keys for keys in families.values() if len(keys) > 1]
+
+    def _aborted_among(self, keys: Sequence[Key]) -> Iterator[tuple[Key, Take, str]]:
+        few = {key for key in keys if len(self._takes[key]) < screening.FEWEST}
+        if not few:
+            return
+        owners = {
+            t: key for key in keys for t in self._takes[key] if t.key not in self._verdicts[key]
+        }
+        numbers = np.array([numbers_in(self._tasks[key]) for key in owners.values()], dtype=float)
+        for take, reason in screening.aborted_along_a_trend(self._survey, list(owners), numbers):
+            if owners[take] in few:
+                yield owners[take], take, reason
+
+    def _named(self) -> Iterator[Finding]:
+        keep = self._keep
+        fate = "it is kept" if keep else "it is left out (--outliers keep would keep it)"
+        every = [(take, key) for key, own in self._takes.items() for take in own]
+        for take, key in sorted(every, key=lambda pair: pair[0].index):
+            if take.index in self.odd:
+                is_missed = keep or all(each.index in self.odd for each in self._takes[key])
+                text = f"{take.name} {self.odd[take.index]}; {fate}"
+                yield Finding(text, TASK if is_missed else TEACHER, self._tasks[key])
+
+    def _misread(self) -> Iterator[Finding]:
+        coordinates = self._survey.space.coordinates
+        takes = [take for own in self._takes.values() for take in own]
+        texts = unknown_quaternions(coordinates, takes[0].demonstration)
+        covered = " ".join(texts.values())
+        for take in takes:
+            for name, text in self._survey.summary(take).jumps.items():
+                if name not in covered:
+                    texts.setdefault(name, f"in {take.name}, {text}" if len(takes) > 1 else text)
+        yield from (Finding(text, ALL, {}) for text in texts.values())
+        for entry in self._declared:
+            if absent := [n for n in Declaration.parse(entry).names if n not in coordinates.names]:
+                text = f"output_groups: {quoted(entry)} is not used: there is no {listed(absent)}"
+                yield Finding(text, TEACHER, {})
+
+    def _unfaithful(self, path_for: Callable[[Task], Path]) -> Iterator[Finding]:
+        survey = self._survey
+        alike = Counter(categories(self._tasks[key]) for key in self._takes)
+        for key, own in self._takes.items():
+            if key in self._faithful:
+                continue
+            task = self._tasks[key]
+            detail = OWN_DETAIL if alike[categories(task)] == 1 else SHARED_DETAIL
+            takes = list(map(survey.curve, _typical_first(survey, own)))
+            if fault := unlikeness(survey.space, self._curve(path_for(task)), takes, detail):
+                subject = f"the plan for {described(task)}" if task else "the plan"
+                yield Finding(f"{subject} {fault}", TASK, task)
+            else:
+                self._faithful.add(key)
+
+    def _tumbling(self, path_for: Callable[[Task], Path]) -> Iterator[Finding]:
+        space = self._survey.space
+        for own in space.coordinates.orientations:
+            for keys in self._families():
+                outlines = self._survey.outlines(self._takes[key][0] for key in keys)
+                tasks = [self._tasks[key] for key in keys]
+                yield from tumbles(own, tasks, space.matrices(own, outlines), path_for)
+
+    def _curve(self, path: Path) -> Curve:
+        knots, space = np.unique(path.spline.t), self._survey.space
+        steps = np.arange(_SAMPLES_PER_SPAN * (len(knots) - 1) + 1) / _SAMPLES_PER_SPAN
+        phases = np.interp(steps, np.arange(len(knots)), knots)
+        columns = [path.names.index(name) for name in space.coordinates.names]
+        return Curve(phases * path.duration, space.embed(path.spline(phases)[:, columns]), 0.0)
+
+
+def _by_task(takes: Sequence[Take]) -> tuple[dict[Key, Task], dict[Key, list[Take]]]:
+    """The distinct tasks, each value of its variable's kind, in order; and the takes of each."""
+    variables = infer_variables([take.demonstration.task for take in takes])
+    checked: dict[Key, Task] = {}
+    tasks: dict[Key, Task] = {}
+    members: dict[Key, list[Take]] = {}
+    for take in takes:
+        given = tuple(take.demonstration.task.items())
+        if given not in checked:
+            checked[given] = coerce_task(variables, take.demonstration.task)
+        key = tuple(checked[given].values())
+        tasks[key] = checked[given]
+        members.setdefault(key, []).append(take)
+    order = sorted(members, key=lambda key: [getattr(value, "numbers", value) for value in key])
+    return tasks, {key: members[key] for key in order}
+
+
+def _typical_first(survey: Survey, takes: Sequence[Take]) -> list[Take]:
+    """Some of a task's takes, from the most typical to the least."""
+    if len(takes) < screening.FEWEST:
+        return list(takes)
+    outlines = survey.outlines(takes)
+    order = np.square(outlines - outlines.mean(axis=0)).sum(axis=(1, 2)).argsort(kind="stable")
+    picks = np.linspace(0, len(takes) - 1, min(len(takes), _MOST_COMPARED)).round().astype(np.intp)
+    return [takes[index] for index in order[picks]]

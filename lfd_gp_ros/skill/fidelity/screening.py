@@ -1,0 +1,113 @@
+"""Takes that are plainly aborted, or take another route than a majority that agrees.
+
+Outlines pick out the doubtful ones cheaply. Whole curves then decide, by the farthest that either
+is from the other, so that neither timing nor the number of cycles makes a route.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.skill.fidelity.curves import STEP, Curve
+from lfd_gp_ros.skill.fidelity.takes import Survey, Take
+
+FEWEST = 3  # takes: of two, neither is the majority
+
+_APART = 0.25  # sizes: one hand's letters and reaches seldom differ by more
+_CLEARLY = 4.0  # times what the majority differ by among themselves
+_SHORT = 0.85  # of the length, before which a take must stop to count as aborted
+_ON_THE_WAY = 0.4  # of the distance to the whole motion: how near an aborted take keeps to it
+_WITNESSES = 5  # of the majority, that a doubtful take is compared with
+
+
+def odd_replicates(survey: Survey, takes: Sequence[Take]) -> Iterator[tuple[Take, str]]:
+    """Those of the takes of one task that the majority speaks against, and why."""
+    if len(takes) < FEWEST:
+        return
+    outlines, majority = survey.outlines(takes), len(takes) // 2 + 1
+    centre = int(_gaps(outlines - np.median(outlines, axis=0)).argmin())
+    gaps = _gaps(outlines - outlines[centre])
+    order = np.argsort(gaps, kind="stable")
+    doubtful = [n for n in order[majority:].tolist() if gaps[n] > _APART]
+    if not doubtful:
+        return
+    picks = np.unique(np.linspace(0, majority - 1, _WITNESSES).round().astype(np.intp))
+    first, *others = witnesses = [survey.curve(takes[n]) for n in order[picks]]
+    usual = float(np.median([_apart(first, other)[0] for other in others]))
+    for take in (takes[n] for n in doubtful):
+        curve = survey.curve(take)
+        if _apart(curve, first)[0] < max(_APART, _ON_THE_WAY * _CLEARLY * usual):
+            continue
+        gap, time, offset = min((_apart(curve, each) for each in witnesses), key=lambda a: a[0])
+        shares = [_share_done(curve, each, gap) for each in witnesses]
+        if gap > max(_APART, _CLEARLY / 2 * usual) and 2 * np.count_nonzero(shares) > len(shares):
+            yield take, _aborted(max(shares))
+        elif gap > max(_APART, _CLEARLY * usual):
+            where = f"by {survey.space.describe(offset)} at {time:.3g} s"
+            yield take, f"takes another route than most like it, {where}"
+
+
+def aborted_along_a_trend(
+    survey: Survey, takes: Sequence[Take], numbers: Floats
+) -> Iterator[tuple[Take, str]]:
+    """Those that stop short of what the others predict, linearly in (N, V) task variables.
+
+    Another route is no fault here: a take's own task may be what calls for it.
+    """
+    numbers = numbers[:, np.ptp(numbers, axis=0) > 0]
+    design = np.column_stack([np.ones(len(takes)), (numbers - numbers.mean(0)) / numbers.std(0)])
+    kept = np.arange(len(takes))
+    outlines = survey.outlines(takes) if len(takes) >= design.shape[1] + 2 else np.empty(0)
+    while len(kept) >= design.shape[1] + 2 and 2 * (len(kept) - 1) > len(takes):
+        residuals, left = _residuals(design[kept], outlines[kept])
+        worst = int((np.square(residuals).sum(axis=(1, 2)) / left).argmax())
+        take, misses = takes[kept[worst]], residuals[worst] / left[worst]
+        expected, gap = outlines[kept[worst]] - misses, float(_gaps(misses))
+        kept = np.delete(kept, worst)
+        if gap < _APART:
+            return
+        residuals, left = _residuals(design[kept], outlines[kept])
+        usual = np.median(_gaps(residuals) / left)
+        whole = Curve(np.arange(len(expected), dtype=float), expected)
+        share = _share_done(survey.curve(take), whole, gap)
+        if not share or gap < _CLEARLY * usual:
+            return
+        yield take, _aborted(share)
+
+
+def _residuals(design: Floats, outlines: Floats) -> tuple[Floats, Floats]:
+    """(N, K, F) from a linear fit, and the (N,) factors by which leaving each out divides them."""
+    solver = np.linalg.pinv(design)
+    fitted = np.tensordot(design, np.tensordot(solver, outlines, 1), 1)
+    return outlines - fitted, np.maximum(1 - (design * solver.T).sum(axis=1), 1e-6)
+
+
+def _gaps(differences: Floats) -> Floats:
+    return np.sqrt(np.einsum("...kf,...kf->...k", differences, differences).max(axis=-1))
+
+
+def _apart(curve: Curve, other: Curve) -> tuple[float, float, Floats]:
+    """How far apart two curves and their ends are at most; when on the first, and the offset."""
+    ends = curve.points[[0, -1]] - other.points[[0, -1]]
+    away, missed = other.offsets(curve.points, 2 * STEP), curve.offsets(other.points, 2 * STEP)
+    offsets = np.vstack([away, ends, missed])
+    lengths = np.linalg.norm(offsets, axis=1)
+    worst, times = int(lengths.argmax()), np.append(curve.times, curve.times[[0, -1]])
+    if worst < len(times):
+        return float(lengths[worst]), float(times[worst]), offsets[worst]
+    passed = other.points[worst - len(times)] - offsets[worst]
+    nearest = np.square(curve.points - passed).sum(axis=1).argmin()
+    return float(lengths[worst]), float(curve.times[nearest]), offsets[worst]
+
+
+def _share_done(curve: Curve, whole: Curve, gap: float) -> float:
+    """The share of `whole` after which `curve` stops, if it follows it until then; else 0."""
+    share, allowed = curve.length / max(whole.length, STEP), _ON_THE_WAY * min(gap, 1.0)
+    if share > _SHORT or np.linalg.norm(curve.points[0] - whole.points[0]) > allowed:
+        return 0.0
+    return max(share, 0.01) if whole.distances(curve.points, allowed).max() <= allowed else 0.0
+
+
+def _aborted(share: float) -> str:
+    return f"may have been aborted: it stops about {5 * round(20 * share)}% of the way"
