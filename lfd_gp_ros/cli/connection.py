@@ -16,15 +16,15 @@ if TYPE_CHECKING:
 _NAMESPACE = r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?"
 
 
-def add_connection_arguments(parser: ArgumentParser, peer: str) -> None:
+def add_connection_arguments(parser: ArgumentParser, peer: str, timeout: float = 60.0) -> None:
     """Where `peer` is, and how long to wait for it."""
     parser.add_argument("--namespace", default="", metavar="NS", help=f"of {peer}")
     parser.add_argument(
         "--timeout",
         type=float,
-        default=60.0,
+        default=timeout,
         metavar="S",
-        help=f"how long to wait for {peer}; default: 60",
+        help=f"how long to wait for {peer}; default: {timeout:g}",
     )
 
 

@@ -14,6 +14,7 @@ from lfd_gp_ros.errors import InputError, LfdError, unknown_name
 # Each is a module of this folder, with a docstring, EXAMPLES, add_arguments and run.
 COMMANDS = {
     "demo": "teach a simulated arm to write, and draw the result",
+    "doctor": "check a running robot and the nodes, and say what is missing",
     "teach": "record demonstrations from the keyboard",
     "replay": "publish recorded demonstrations to the learner",
     "info": "describe recordings, a skill or a store",

@@ -56,6 +56,11 @@ class Robot:
         return bool(self._settings.kinematics.tip_link)
 
     @property
+    def is_described(self) -> bool:
+        """Whether a URDF has been read."""
+        return bool(self._urdf)
+
+    @property
     def link(self) -> str:
         """What poses are the poses of."""
         return self._settings.kinematics.tip_link or "tool"
@@ -98,9 +103,22 @@ class Robot:
             plane, orientation = np.array(links.plane), np.array(links.tool_orientation)
             path = on_plane(path, plane, links.plane_scale, orientation)
             return replace(path, frame=self.frame or links.base_link)
-        if path.frame and self.frame and path.frame != self.frame:
-            return in_frame(path, self._placement(path.frame), self.frame)
-        return replace(path, frame=self.frame or path.frame)
+        return in_frame(path, self.placement(path.frame), self.frame or path.frame)
+
+    def placement(self, frame: str) -> Pose:
+        """Where a skill's frame is in the robot's, or a refusal. An empty one is the robot's."""
+        if not (frame and self.frame) or frame == self.frame:
+            return Pose([0, 0, 0])
+        base = self._settings.kinematics.base_link if self.has_kinematics else self.frame
+        try:
+            return self._links.latest(frame, base)
+        except TransformError:
+            raise RefusedError(
+                Code.NOT_CONFIGURED,
+                f"the skill was taught in the frame {quoted(frame)}, but the robot's poses are in"
+                f" {quoted(self.frame)}, and no fixed joints of its description join the two; set"
+                " parameter frame only if they have the same origin and the same axes",
+            ) from None
 
     def limits(self) -> Limits:
         """All that are known, scaled. Refuses while the description cannot be used."""
@@ -125,19 +143,6 @@ class Robot:
         ]
         defaults = Limits(velocity=velocity, acceleration=acceleration, jerk=jerk)
         return defaults.overridden_by(known), warnings
-
-    def _placement(self, frame: str) -> Pose:
-        """Where a skill's frame is in the robot's."""
-        base = self._settings.kinematics.base_link if self.has_kinematics else self.frame
-        try:
-            return self._links.latest(frame, base)
-        except TransformError:
-            raise RefusedError(
-                Code.NOT_CONFIGURED,
-                f"the skill was taught in the frame {quoted(frame)}, but the robot's poses are in"
-                f" {quoted(self.frame)}, and no fixed joints of its description join the two; set"
-                " parameter frame only if they have the same origin and the same axes",
-            ) from None
 
     def _check_frame(self) -> None:
         """Parameter `frame` is another name for the base link, which the description may deny."""
