@@ -22,7 +22,12 @@ def phase_at(trajectory: Trajectory, time: float) -> float:
 def since(trajectory: Trajectory, time: float) -> tuple[float, Trajectory]:
     """The time of the last point before `time` s, and the trajectory from that point on."""
     first = int(np.searchsorted(trajectory.times[1:-1], time))
-    return float(trajectory.times[first]), _points(trajectory, slice(first, None))
+    return float(trajectory.times[first]), from_point(trajectory, first)
+
+
+def from_point(trajectory: Trajectory, first: int) -> Trajectory:
+    """The trajectory from the point with this index on, with times from 0."""
+    return _points(trajectory, slice(first, None))
 
 
 def until(trajectory: Trajectory, time: float) -> Trajectory:

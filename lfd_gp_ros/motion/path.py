@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
 from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats
@@ -48,3 +49,12 @@ class Path:
     def pins_of(self, name: str) -> tuple[float, ...]:
         """The phases at which an output must not be moved."""
         return self.marks if self.pins is None else self.pins.get(name, ())
+
+
+def subdivided(spline: BSpline, parts: int, fewest: float = 0.0) -> Floats:
+    """Phases from 0 to 1 that follow a spline's detail: each piece is cut into so many equal
+    parts, or into more if those would be wider than 1 / `fewest`."""
+    knots = np.unique(np.minimum(np.maximum(spline.t, 0.0), 1.0))
+    counts = np.maximum(np.ceil((knots[1:] - knots[:-1]) * fewest - 1e-9), parts)
+    places = np.concatenate([[0.0], counts.cumsum()])
+    return np.interp(np.arange(places[-1] + 1), places, knots)

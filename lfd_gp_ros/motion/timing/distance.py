@@ -11,14 +11,15 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.path import Path, subdivided
 from lfd_gp_ros.motion.timing.clocks import Clock, Reading
-from lfd_gp_ros.motion.timing.pacing import paced
+from lfd_gp_ros.motion.timing.pacing import paced, unhurried
 
-# Of the mean speed: how fast distance grows where the path stops or turns back.
+# Of the mean speed: how fast distance grows where the path stops or turns back. The first suits
+# a path that turns back, and the second one that hesitates.
 _CREEPS = (0.5, 0.12)
 _SITES_PER_PIECE = (3, 10)  # the first with which the phase rises all along
-_FEWEST_PIECES = 70
+_FEWEST_PIECES = 70  # of a path with few knots, whose speed may still dip sharply
 
 
 @dataclass(frozen=True)
@@ -40,24 +41,29 @@ class _DistanceClock:
 
 
 def paced_by_distance(path: Path, rates: Floats) -> Iterator[Clock]:
-    """Quick clocks for (3, D) limits. There is none if the path stops too abruptly."""
+    """Quick clocks for (3, D) limits. There is none if the path stops too abruptly, or must wait
+    for a gripper."""
+    if unhurried(path, rates):
+        return
     for creep in _CREEPS:
         for sites in _SITES_PER_PIECE:
-            phases = np.linspace(0, 1, sites * max(len(path.spline.c), _FEWEST_PIECES))
+            phases = subdivided(path.spline, sites, sites * _FEWEST_PIECES)
             speeds = np.linalg.norm(path.spline(phases, 1) / rates[1], axis=1)
             if not speeds.any():
                 return
-            distances = _distances(speeds / speeds.mean(), creep)
+            distances = _distances(phases, speeds, creep)
             phase = make_interp_spline(distances, phases, 5)
-            probes = np.interp(np.linspace(0, 1, 8 * len(phases)), phases, distances)
+            probes = np.interp(np.arange(8 * len(phases)) / 8, np.arange(len(phases)), distances)
             if (phase(probes, 1) > 0).all():
                 along = make_interp_spline(distances, path.spline(phases) - path.spline(0.0), 5)
-                yield _DistanceClock(paced(replace(path, spline=along), rates, None), phase)
+                by_distance = replace(path, spline=along, grips=())
+                yield _DistanceClock(paced(by_distance, rates, None), phase)
                 break
 
 
-def _distances(speeds: Floats, creep: float) -> Floats:
-    """From 0 to 1, growing as a soft maximum of the speeds and `creep`."""
-    growth = (speeds**6 + creep**6) ** (1 / 6)
-    distances = np.concatenate([[0.0], np.cumsum(growth[1:] + growth[:-1])])
+def _distances(phases: Floats, speeds: Floats, creep: float) -> Floats:
+    """From 0 to 1, growing as a soft maximum of the speeds and `creep` times their mean."""
+    gaps = np.diff(phases)
+    growth = ((2 * speeds / (gaps @ (speeds[1:] + speeds[:-1]))) ** 6 + creep**6) ** (1 / 6)
+    distances = np.concatenate([[0.0], np.cumsum(gaps * (growth[1:] + growth[:-1]))])
     return distances / distances[-1]

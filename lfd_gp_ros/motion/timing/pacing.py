@@ -10,16 +10,18 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_DURATION
-from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.path import Path, Span, subdivided
 from lfd_gp_ros.motion.timing.clocks import Clock, SmoothedClock
 
-_AIM = 0.98  # of each limit
+_AIM = 0.98  # of each limit, as smoothing adds a little
 _ALLOWED = 0.997  # of the pace that would reach a limit; the rest is for what falls between samples
-_CURVE_SHARE = 0.95  # of the acceleration limit, for q''ṡ²
+_CURVE_SHARE = 0.95  # of the acceleration limit, for q''ṡ², so that some is left to change pace
 _JERK_SHARES = (0.8, 0.4, 0.7)  # of the jerk limit, for its three terms, which seldom add up
-_FEWEST_PHASES = 300
+_FEWEST_PHASES = 300  # of the grid: the duration is within 2% of that on a far finer one
+_LONGEST_CELL = 0.1  # s of the grid, so that a wait regains its pace, and keeps its length
 _TOP_RATE = 30.0  # times the mean, through a pause at the shortest duration
-_ROUNDS = 8
+_MOST_STEPS = 200_000  # of the smoothed clock: the longest duration in steps of under 0.02 s
+_ROUNDS = 8  # most need one or two; after the last, what is left slows the whole motion
 _TINY = 1e-30
 
 
@@ -34,6 +36,9 @@ def paced(path: Path, rates: Floats, duration: float | None) -> Clock:
     slowness = np.maximum(_worst(slope / velocity), np.sqrt(bend / _CURVE_SHARE))
     slowness = np.maximum(slowness, np.cbrt(_worst(twist / jerk) / _JERK_SHARES[0]))
     slowness = np.maximum(slowness, duration or _total(phases, slowness) / _TOP_RATE)
+    for first, last in () if duration else unhurried(path, rates):
+        within = slice(phases.searchsorted(first), phases.searchsorted(last, "right"))
+        slowness[within] = np.maximum(slowness[within], path.duration)
 
     step = _smoothing_step(phases, slowness, derivatives, limits)
     inertia = _worst(slope / np.minimum(acceleration, _JERK_SHARES[2] * jerk * step))
@@ -61,14 +66,18 @@ def paced(path: Path, rates: Floats, duration: float | None) -> Clock:
     return min(clocks, key=lambda clock: clock.duration)
 
 
+def unhurried(path: Path, rates: Floats) -> tuple[Span, ...]:
+    """The grips that keep their pace even at the shortest duration: no limit tells what else the
+    jaws can do, and the arm must not leave before they have closed."""
+    free = [np.isinf(rates[0, n]) for n, name in enumerate(path.names) if name in path.grippers]
+    return path.grips if any(free) or not free else ()
+
+
 def _grid(path: Path) -> Floats:
     """Phases that cut every piece of the spline into equal parts, finer at the very ends."""
-    knots = np.unique(np.clip(path.spline.t, 0.0, 1.0))
-    parts = np.maximum(np.ceil(np.diff(knots) * _FEWEST_PHASES - 1e-9), 3)
-    places = np.concatenate([[0.0], np.cumsum(parts)])
-    edge = np.array([0.0, 1 / 64, 1 / 16, 1 / 4, 1 / 2])
-    chosen = np.concatenate([edge, np.arange(1, places[-1]), places[-1] - edge[::-1]])
-    return np.interp(chosen, places, knots)
+    cells = max(_FEWEST_PHASES, min(path.duration, MAX_DURATION) / _LONGEST_CELL)
+    phases, edge = subdivided(path.spline, 3, cells), np.array([0.0, 1 / 64, 1 / 16, 1 / 4, 1 / 2])
+    return np.concatenate([edge * phases[1], phases[1:-1], 1 - edge[::-1] * (1 - phases[-2])])
 
 
 def _worst(shares: Floats) -> Floats:
@@ -86,7 +95,7 @@ def _smoothing_step(phases: Floats, slowness: Floats, derivatives: Floats, limit
     speed = (derivatives[0] / np.maximum(slowness, total)).max(axis=1)
     known = np.isfinite(jerk)
     rise = np.minimum(acceleration[known] / jerk[known], 0.5 * np.sqrt(speed / jerk)[known])
-    return max(min(total / 150, 0.02), min(total, MAX_DURATION) / 5000, rise.max(initial=0.0) * 0.5)
+    return max(min(total / 150, 0.02), rise.max(initial=0.0) * 0.5)
 
 
 def _speeds(
@@ -100,16 +109,17 @@ def _speeds(
     cubic_gains = 0.75 * widths / np.maximum(twisting[1:], twisting[:-1])
     squares = (slowness**-2).tolist()
     squares[0] = squares[-1] = 0.0
-    cells = list(zip(gains.tolist(), damping.tolist(), cubic_gains.tolist(), strict=True))
+    cells = list(zip(gains.tolist(), damping.tolist(), (2 * cubic_gains).tolist(), strict=True))
     for _ in range(2):
         square = 0.0
-        for index, (gain, share, cubic_gain) in enumerate(cells, 1):
-            reached = (square + gain) * share
-            ceiling = squares[index]
+        for index, ceiling in enumerate(squares[1:]):  # with no calls, which would triple its time
             if ceiling > square:
-                twisted = (square**1.5 + 2 * cubic_gain) ** (2 / 3)
-                ceiling = min(ceiling, max(reached, square), twisted)
-            square = squares[index] = ceiling
+                gain, share, cubic_gain = cells[index]
+                reached, twisted = (square + gain) * share, (square**1.5 + cubic_gain) ** (2 / 3)
+                reached = square if reached < square else twisted if twisted < reached else reached
+                if reached < ceiling:
+                    squares[index + 1] = ceiling = reached
+            square = ceiling
         squares.reverse()
         cells.reverse()
     return np.sqrt(squares)
@@ -128,7 +138,7 @@ def _nearby_maximum(values: Floats, times: Floats, reach: float) -> Floats:
 
 
 def _smoothed(phases: Floats, speeds: Floats, times: Floats, step: float) -> SmoothedClock:
-    count = int(np.clip(np.ceil(times[-1] / step), 1, 20_000))
+    count = int(np.clip(np.ceil(times[-1] / step), 1, _MOST_STEPS))
     at = np.linspace(0.0, times[-1], count + 1)
     cell = times[1:-1].searchsorted(at)
     since = at - times[cell]

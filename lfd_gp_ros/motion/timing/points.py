@@ -9,7 +9,7 @@ from lfd_gp_ros.capacity import MAX_DURATION, MAX_TRAJECTORY_POINTS, check_size
 from lfd_gp_ros.motion.timing.clocks import Reading
 
 SHORTEST_STEP = 1e-4  # s; in less, the rounding of positions shows as jerk
-_CLEARANCE = 0.3  # steps, around a time that must have a point
+CLEARANCE = 0.3  # steps around a time that must have a point, so that no segment is a sliver
 
 
 def whole_nanoseconds(times: Floats) -> Floats:
@@ -29,7 +29,7 @@ def point_times(duration: float, rate: float, required: Floats | None = None) ->
         places = required * (steps / duration)
         nearest = np.rint(places).astype(np.intp)
         kept = np.ones(steps + 1, bool)
-        kept[nearest[np.abs(places - nearest) < _CLEARANCE]] = False
+        kept[nearest[np.abs(places - nearest) < CLEARANCE]] = False
         kept[0] = kept[-1] = True
         times = np.sort(np.concatenate([times[kept], required]))
     times = whole_nanoseconds(times)

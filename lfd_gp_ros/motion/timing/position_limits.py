@@ -15,7 +15,7 @@ from lfd_gp_ros.motion.checking import POSITION_SLACK
 from lfd_gp_ros.motion.deformation.inequalities import Inequalities, least_change
 from lfd_gp_ros.motion.deformation.modes import sites_of, window
 from lfd_gp_ros.motion.limits import Bounds
-from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.path import Path, subdivided
 
 _MARGIN = 1e-4  # of the output's travel, kept from a limit, as quintics between points stray
 _MOST_OF_TRAVEL = 0.25  # a larger bend would make it another motion...
@@ -29,8 +29,7 @@ def confined(path: Path, bounds: Bounds) -> tuple[Path, tuple[str, ...]]:
     outside = (spline.c < lower - POSITION_SLACK) | (spline.c > upper + POSITION_SLACK)
     if not outside.any():
         return path, ()
-    knots = np.unique(spline.t)
-    phases = np.interp(np.arange(32 * len(knots) - 31) / 32, np.arange(len(knots)), knots)
+    phases = subdivided(spline, 32)
     positions, coefficients, warnings = spline(phases), spline.c.copy(), []
     for column in np.flatnonzero(outside.any(axis=0)).tolist():
         name, own, low, high = (

@@ -13,7 +13,7 @@ from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.sampling import State, retimed, with_unit_quaternions
 from lfd_gp_ros.motion.timing.clocks import Clock, EvenClock
 from lfd_gp_ros.motion.timing.distance import paced_by_distance
-from lfd_gp_ros.motion.timing.pacing import paced
+from lfd_gp_ros.motion.timing.pacing import paced, unhurried
 from lfd_gp_ros.motion.timing.points import (
     SHORTEST_STEP,
     halved,
@@ -24,14 +24,16 @@ from lfd_gp_ros.motion.timing.points import (
 from lfd_gp_ros.motion.timing.position_limits import confined
 from lfd_gp_ros.motion.trajectory import Trajectory
 
-# Shares of the duration. Only a mark or a limit takes a ramp outside the usual ones.
+# Shares of the duration. Only a mark or a limit takes a ramp outside the usual ones, which are long
+# enough to be gentle, and short enough to leave most of the motion at the taught pace.
 _SHORTEST_RAMP, _USUAL_RAMPS, _LONGEST_RAMP = 0.01, (0.03, 0.12), 0.25
-_PROBES = np.linspace(0, 1, 33)
+_RAMPED = 5.0  # s: a longer motion has the ramps of one this long, as it starts no more abruptly
 _RAMP_ACCELERATION, _RAMP_JERK = 3.95, 36.0  # peaks, for unit speed and a ramp of unit length
+_RAMP_SHARE = 0.6  # of a limit that a ramp may take; the rest is for the path's own curvature
 _SHORTEST_DURATION = 10 * SHORTEST_STEP
-_SMALL_STRETCH = 1.003
-_HOPELESS = 1e4 * MAX_DURATION  # s with uniform slowing
-_ROUNDS = 30
+_SMALL_STRETCH = 1.003  # a loss of time that is not worth more points
+_HOPELESS = 1e4 * MAX_DURATION  # s with uniform slowing: refused before numbers overflow
+_ROUNDS = 30  # of mending, whose margin has by then grown from 1e-5 to 1
 
 
 def time_path(
@@ -97,53 +99,85 @@ def _bounds(path: Path, limits: Limits | None, fastest: bool) -> Bounds | None:
 def _within(path: Path, even: EvenClock, rate: float, bounds: Bounds, fastest: bool) -> Trajectory:
     """The shortest of: the even clock, that clock slowed as a whole, and local slowing."""
     trajectory = _sampled(path, even, *_points(path, even, rate))
+    local = None
+    # The points alone may show that it must slow down, and that slowing all of it would be longer.
+    factors = _slowing_at_points(trajectory, bounds)
+    beyond_ramps = np.abs(trajectory.phases - 0.5) < 0.5 - _LONGEST_RAMP
+    shortest_uniform = factors.max() * even.duration
+    if (
+        not fastest
+        and factors[beyond_ramps].max(initial=0.0) > 1.01
+        and shortest_uniform < _HOPELESS
+    ):
+        local = _settled(path, paced(path, bounds.rates, even.duration), rate, bounds)
+        if local.duration <= shortest_uniform:
+            return local
     over = overshoots(trajectory, bounds)
     if not fastest and (over <= 0).all():
         return trajectory
     factor = slowing_needed(over, bounds)
     if factor * even.duration < _SHORTEST_DURATION or (factor <= 1 and not fastest):
         return _settled(path, even, rate, bounds)  # nothing limited moves, or points are too few
-    if not fastest and (gentler := _with_gentler_ramps(path, even, bounds)) != even:
+    if not (fastest or local) and (gentler := _with_gentler_ramps(path, even, bounds)) != even:
         trajectory = _sampled(path, gentler, *_points(path, gentler, rate))
         if (overshoots(trajectory, bounds) <= 0).all():
             return trajectory
     uniform = even.stretched(factor * (1 + 1e-6))
     if uniform.duration > _HOPELESS:
         raise _too_long(uniform)
-    clocks = [uniform, paced(path, bounds.rates, None if fastest else even.duration)]
     if fastest:
-        clocks += paced_by_distance(path, bounds.rates)
-    return _shortest(path, clocks, rate, bounds)
+        clocks = [paced(path, bounds.rates, None), *paced_by_distance(path, bounds.rates)]
+        if not unhurried(path, bounds.rates):
+            clocks.append(uniform)
+        return _shortest(path, clocks, rate, bounds)
+    clocks = [uniform] if local else [uniform, paced(path, bounds.rates, even.duration)]
+    return _shortest(path, clocks, rate, bounds, local)
 
 
-def _shortest(path: Path, clocks: list[Clock], rate: float, bounds: Bounds) -> Trajectory:
+def _slowing_at_points(trajectory: Trajectory, bounds: Bounds) -> Floats:
+    """(N,): the factor on time that each point's velocity and acceleration need."""
+    velocity, acceleration = bounds.rates[:2, :, None]
+    speeds = (np.abs(trajectory.velocities.T, order="C") / velocity).max(axis=0)
+    changes = (np.abs(trajectory.accelerations.T, order="C") / acceleration).max(axis=0)
+    return np.maximum(speeds, np.sqrt(changes))
+
+
+def _shortest(
+    path: Path, clocks: list[Clock], rate: float, bounds: Bounds, best: Trajectory | None = None
+) -> Trajectory:
     """Settling may lengthen a clock, and so make the next one worth a try."""
-    first, *others = sorted(clocks, key=lambda clock: clock.duration)
-    best = _settled(path, first, rate, bounds)
-    for clock in others:
+    clocks = sorted(clocks, key=lambda clock: clock.duration)
+    best = best or _settled(path, clocks.pop(0), rate, bounds)
+    for clock in clocks:
         if clock.duration < best.duration:
             best = min(best, _settled(path, clock, rate, bounds), key=lambda each: each.duration)
     return best
 
 
+def _ramped_share(path: Path) -> float:
+    return min(_RAMPED / path.duration, 1.0)
+
+
 def _fitting_ramps(path: Path) -> Floats:
     """Ramps that accelerate about as hard as the path itself does."""
     slopes = np.abs(path.spline([0.0, 1.0], 1)).max(axis=1)
-    hardest = np.abs(path.spline(_PROBES, 2)).max() + 1e-100
-    return np.clip(_RAMP_ACCELERATION * slopes / hardest, *_USUAL_RAMPS)
+    hardest = np.abs(path.spline(path.spline.t[::2], 2)).max() + 1e-100
+    shortest, longest = np.multiply(_USUAL_RAMPS, _ramped_share(path))
+    return np.minimum(np.maximum(_RAMP_ACCELERATION * slopes / hardest, shortest), longest)
 
 
 def _ramps(path: Path, wanted: Floats) -> tuple[float, float]:
-    """Ramps that end before the nearest mark, so that the velocity there is the path's own."""
-    inner = [mark for mark in path.marks if 0 < mark < 1]
+    """Ramps that end before the nearest mark or grip, so that the pace there is the path's own."""
+    inner = [phase for phase in (*path.marks, *path.grasps) if 0 < phase < 1]
     first, last = min(inner, default=1.0), 1 - max(inner, default=0.0)
-    return min(wanted[0], max(first, _SHORTEST_RAMP)), min(wanted[1], max(last, _SHORTEST_RAMP))
+    shortest = _SHORTEST_RAMP * _ramped_share(path)
+    return min(wanted[0], max(first, shortest)), min(wanted[1], max(last, shortest))
 
 
 def _with_gentler_ramps(path: Path, even: EvenClock, bounds: Bounds) -> EvenClock:
     """With ramps so long that they take up only part of the acceleration and jerk limits."""
     speeds = np.abs(path.spline([0.0, 1.0], 1)) / even.duration
-    _, acceleration, jerk = 0.6 * bounds.rates
+    _, acceleration, jerk = _RAMP_SHARE * bounds.rates
     seconds = np.maximum(
         _RAMP_ACCELERATION * speeds / acceleration, np.sqrt(_RAMP_JERK * speeds / jerk)
     )

@@ -9,11 +9,18 @@ from dataclasses import replace
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion.excerpts import from_point, joined
 from lfd_gp_ros.motion.limits import Bounds
 from lfd_gp_ros.motion.outputs.names import quaternion_columns
 from lfd_gp_ros.motion.sampling import POLYNOMIALS, State, state_of, with_unit_quaternions
 from lfd_gp_ros.motion.timing.clocks import Reading
-from lfd_gp_ros.motion.timing.points import SHORTEST_STEP, point_times, times_at, whole_nanoseconds
+from lfd_gp_ros.motion.timing.points import (
+    CLEARANCE,
+    SHORTEST_STEP,
+    point_times,
+    times_at,
+    whole_nanoseconds,
+)
 from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.motion.transitions.warping import (
     FEWEST_STEPS,
@@ -103,24 +110,30 @@ class Blend:
         return State(*(np.array(with_unit_quaternions(names, blended)) + weights @ (old - unit)))
 
     def _verified(self, warp: Warps, fade: float, bounds: Bounds, rate: float) -> Trajectory | None:
+        """Only the blend is checked. What follows it is the target's, which keeps the limits."""
+
         def build(times: Floats) -> Trajectory:
             shown, rates, changes = warp.first(times)
-            shown[-1] = max(shown[-1], self._target.duration)  # whatever the rounding
+            shown[-1] = target.times[rejoined]  # whatever the rounding
             state = self._blended(warp.start, (shown, rates, changes), times, np.array(fade))
+            for array, exact in zip(state, state_of(target, rejoined), strict=True):
+                array[-1] = exact
             for time, exact in zip(marked, self._marked, strict=True):
                 shown[np.abs(times - time) < 1e-8] = exact
-            return played(self._target, times, shown, state)
+            return played(target, times, shown, state)
 
-        times, marked = self._points(warp, fade, rate)
-        return verified(build, times, bounds)
+        target = self._target
+        times, marked, rejoined = self._points(warp, fade, rate)
+        blend = verified(build, times, bounds)
+        return blend and joined(blend, from_point(target, rejoined))
 
-    def _points(self, warp: Warps, fade: float, rate: float) -> tuple[Floats, Floats]:
-        """The times of all the points, and of the marks. After the blend they are the target's."""
+    def _points(self, warp: Warps, fade: float, rate: float) -> tuple[Floats, Floats, int]:
+        """The times of the blend's points and of the marks, and the target's point that ends it."""
         own, over = self._target.times, max(warp.knots[0, -1], fade)
         delay = over - warp.first(np.array([over]))[0][0]
         marked = times_at(warp.first, max(over, own[-1] + delay), self._marked)
-        clearance = np.where(np.isin(own, self._marked), SHORTEST_STEP, 0.3 / rate)
-        later = own[own + delay > over + clearance] + delay
+        clearance = np.where(np.isin(own, self._marked), SHORTEST_STEP, CLEARANCE / rate)
+        later = np.flatnonzero(own + delay > over + clearance)[:1]
         if own[-1] + delay < over:  # the target comes to rest during the blend
             over = max(times_at(warp.first, over, own[-1:])[0], fade)
         elif not later.size:
@@ -129,7 +142,8 @@ class Blend:
         corners = corners[np.abs(corners[:, None] - marked).min(axis=1, initial=1.0) > 1e-3]
         required = np.sort(np.concatenate([corners, marked]))
         times = point_times(over, max(rate, FEWEST_STEPS / over), required[required < over])
-        return whole_nanoseconds(np.concatenate([times, later])), marked
+        times = whole_nanoseconds(np.concatenate([times, own[later] + delay]))
+        return times, marked, int(later[0]) if later.size else len(own) - 1
 
 
 def phase_rates(trajectory: Trajectory, time: float) -> tuple[float, float]:

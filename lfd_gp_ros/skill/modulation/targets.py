@@ -11,6 +11,7 @@ from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_VIA_POINTS, check_size
 from lfd_gp_ros.errors import ViaPointError, quoted
 from lfd_gp_ros.motion.outputs.coordinates import Coordinates
+from lfd_gp_ros.motion.path import subdivided
 from lfd_gp_ros.skill.learning.distribution import MotionDistribution
 from lfd_gp_ros.skill.modulation.via_points import ViaPoint
 
@@ -154,8 +155,7 @@ def _nearest_phase(
         squares = coordinates.squared_distances(via.values, spline(phases))
         return int(squares.argmin()), float(squares.min())
 
-    knots = np.unique(spline.t)
-    phases = np.interp(np.arange(4 * len(knots) - 3) / 4, np.arange(len(knots)), knots)
+    phases = subdivided(spline, 4, 500)
     best, _ = nearest(phases)
     phases = np.linspace(phases[max(best - 1, 0)], phases[min(best + 1, len(phases) - 1)], 201)
     stops = np.concatenate([[0.0], distribution.stops.mean(axis=1), [1.0]])
