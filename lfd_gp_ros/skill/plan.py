@@ -150,7 +150,7 @@ class Plan:
         mean, events = self._distribution.spline, self._events
         knots = knots_for(mean.t, targets, events)
         sites = sites_of(knots, mean.k)
-        spline = interpolated(knots, sites, mean(sites)) if len(knots) > len(mean.t) else mean
+        spline = mean if knots is mean.t else interpolated(knots, sites, mean(sites))
         if not self._product:
             return bent(spline, targets, events, self._distribution.deviation)
         offsets = self._product.offsets(sites)
@@ -162,8 +162,8 @@ class Plan:
 
     def _dragged(self, phases: list[float]) -> Iterator[str]:
         """Warnings for ends and grasps that a via-point took along."""
-        stops, grasps = self._events.arm_stops[0], self._events.grips.mean(axis=1)
         for phase in sorted(set(phases)):
+            stops, grasps = self._events.arm_stops[0], np.array(self._events.grasps)
             stop = stops[self._events.are_at(np.array([phase]), stops)[0]]
             is_grasp = self._events.are_at(grasps, stop).any()
             if name := {0.0: "start", 1.0: "goal"}.get(phase, "grasp" * bool(is_grasp)):
@@ -192,6 +192,8 @@ def _spread(
 
 
 def _far_misses(asked: Targets, reached: Targets) -> tuple[str, ...]:
+    if reached is asked:
+        return ()
     far = np.square(asked.offsets - reached.offsets) > _FAR_MISS**2 * asked.variances
     return tuple(
         f"the via-point at phase {phase:g} is missed by more than {_FAR_MISS:g} tolerances"

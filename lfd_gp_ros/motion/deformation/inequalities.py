@@ -177,8 +177,9 @@ def _modes(
     sizes = _relative_spread(path, columns, middles).T @ slopes / (slopes.sum(axis=0) + 1e-100)
     sizes[:, -len(inside) :] *= _FINE
     slopes[:, -len(inside) :] *= inside
-    modes = walk_modes((travel * (inside > 0))[:, None], slopes)
-    return modes * np.hstack([sizes[:, :1] * (not is_cut[0]), sizes])
+    modes = walk_modes((travel * (inside > 0))[:, None], slopes, sizes)
+    modes[:, :, 0] *= sizes[:, 0] * (not is_cut[0])
+    return modes
 
 
 def _relative_spread(path: Path, columns: np.ndarray, phases: Floats) -> Floats:

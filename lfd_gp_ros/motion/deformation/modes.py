@@ -30,7 +30,7 @@ def sites_of(knots: Floats, degree: int) -> Floats:
 def travel_of(steps: Floats, gaps: Floats) -> tuple[Floats, Floats]:
     """For (N - 1, E) edges that take (N - 1,) phase: the travel along each, and how far it counts
     as motion, from 0 to 1."""
-    lengths = np.sqrt(np.einsum("ne,ne->n", steps, steps))
+    lengths = np.sqrt((steps * steps).sum(axis=1))
     speeds = lengths / gaps
     creep = _CREEP * speeds.dot(lengths) / (lengths.sum() + 1e-100) + 1e-12
     moving = speeds / np.hypot(speeds, creep)
@@ -49,13 +49,15 @@ def slope_basis(anchors: Floats) -> BSpline:
     return BSpline.construct_fast(knots, np.eye(len(knots) - 3), 2)
 
 
-def walk_modes(travel: Floats, slopes: Floats) -> Floats:
-    """(N, E, 1 + J): the modes of δ, from (N - 1, E) travel and the (N - 1, J) Bⱼ at the edges."""
-    modes = np.zeros((len(travel) + 1, travel.shape[1], slopes.shape[1] + 1))
-    walks = modes[1:, :, 1:]
-    np.multiply(travel[:, :, None], slopes[:, None], out=walks)
-    walks.cumsum(axis=0, out=walks)
-    walks /= np.sqrt(walks[-1]) + 1e-100
+def walk_modes(travel: Floats, slopes: Floats, sizes: Floats) -> Floats:
+    """(N, E, 1 + J): the modes of δ, from (N - 1, E) travel and the (N - 1, J) Bⱼ at the edges.
+
+    All but the first are multiplied by (E, J) sizes.
+    """
+    weights = sizes / (np.sqrt(travel.T @ slopes) + 1e-100)
+    modes = np.zeros((len(travel) + 1, len(weights), slopes.shape[1] + 1))
+    modes[1:, :, 1:] = travel[:, :, None] * (slopes[:, None] * weights)
+    modes.cumsum(axis=0, out=modes)
     modes[:, :, 0] = np.sqrt(travel.sum(axis=0))
     return modes
 

@@ -39,7 +39,7 @@ def point_times(duration: float, rate: float, required: Floats | None = None) ->
 
 def times_at(clock: Callable[[Floats], Reading], duration: float, readings: Floats) -> Floats:
     """When a rising clock shows each of the readings."""
-    grid = np.linspace(0.0, duration, 513)
+    grid = np.linspace(0.0, duration, 65)
     shown = clock(grid)[0]
     after = np.clip(shown.searchsorted(readings), 1, len(grid) - 1)
     early, late, times = grid[after - 1], grid[after], np.interp(readings, shown, grid)

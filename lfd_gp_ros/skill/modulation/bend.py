@@ -31,7 +31,7 @@ _PLAUSIBLE = 2.0  # standard deviations, within which 95% of demonstrations stay
 _OVERSHOOT = 0.3  # of the largest offset, where the teacher varied more nearby than at a target
 _FEWEST_KNOTS = 9  # between two anchors: three for each piece of the slope basis
 _LEAST_SHARE = 1e-3  # of the arm's travel that counts for every coordinate, so that waits move last
-_EXACT = 1e-11  # of the largest offset
+_EXACT = 1e-10  # of the largest offset
 _ROUNDS = 6  # of solving for what is left; one is enough unless targets nearly coincide
 
 
@@ -51,12 +51,15 @@ class Bend(NamedTuple):
 
 def knots_for(knots: Floats, targets: Targets, events: Events) -> Floats:
     """The knots, and more where they are too few to follow a bend."""
-    anchors = events.among(np.union1d(events.arm_stops[0], events.grips), targets.phases)
+    anchors = events.among(np.array(events.edges), targets.phases)
+    before = knots.searchsorted(anchors)
     widths = (anchors[1:] - anchors[:-1]) / _FEWEST_KNOTS
-    after = anchors[1:-1].searchsorted(targets.phases)
-    near = np.zeros(len(widths), bool)
-    for shift in range(-4, 5):  # past a stop's two ends, and a grip's, on either side
-        near[np.clip(after + shift, 0, len(near) - 1)] = True
+    near = before[1:] - before[:-1] < _FEWEST_KNOTS
+    if not near.any():
+        return knots
+    # A target reaches past a stop's two ends, and a grip's, on either side.
+    beside = anchors[1:-1].searchsorted(targets.phases)[:, None] + np.arange(-6, 7)
+    near &= np.isin(np.arange(len(near)), beside)
     near &= widths > events.instant / _FEWEST_KNOTS
     wanted = anchors[:-1][near, None] + widths[near, None] * (np.arange(_FEWEST_KNOTS) + 0.5)
     above = knots.searchsorted(wanted)
@@ -114,28 +117,30 @@ class _Walk:
 
         # A stop has two anchors, even if it takes no time, so each side has its own slope.
         inner = stops[1:-1][~stretch.in_flight[1:-1]].ravel()
-        edges = np.unique([first, stops[0, 1], stops[-1, 0], last])
+        edges = sorted({first, stops[0, 1], stops[-1, 0], last})
         basis = slope_basis(events.among(np.concatenate([edges, inner]), targets.phases))
-        slopes = basis(np.clip(middles, first, last - 1e-15))
+        slopes = basis(
+            np.minimum(np.maximum(np.append(middles, targets.phases), first), last - 1e-15)
+        )
+        slopes, touched = slopes[: len(middles)], slopes[len(middles) :]
         clear = np.ones(len(gaps))
         for end, at, edge in ((0, first, slice(degree)), (-1, last, slice(-degree, None))):
             if stretch.in_flight[end]:
                 clear -= slopes[:, :2].sum(axis=1) if end == 0 else slopes[:, -2:].sum(axis=1)
             if 0 < at < 1:
                 clear[edge] = 0.0
-        self.free = moving * np.maximum(clear, 0.0)
+        clear = np.maximum(clear, 0.0)
+        self.free = moving * clear
 
         own = _own_travel(steps[:, stretch.columns], gaps, middles, stops) * moving[:, None]
         centres = (basis.t[1:-2] + basis.t[2:-1]) / 2
         own += travel[:, None] * (slopes @ _lacking(own, middles, targets, centres))
         own += last_resort(travel, gaps)[:, None]
-        touched = basis(np.minimum(targets.phases, last - 1e-15))
         if targets.sloped.any():  # a velocity is travel too, even where the arm had none
             own += gaps[:, None] * (slopes @ ((touched.T > 0) @ np.nan_to_num(abs(targets.slopes))))
-        self.modes = walk_modes(own * np.maximum(clear, 0.0)[:, None], slopes)
+        is_kept = _turning_points(targets, stretch.at_stop).T @ touched == 0
+        self.modes = walk_modes(own * clear[:, None], slopes, is_kept)
         self.modes[:, :, 0] *= not self.is_held
-        turning = _turning_points(targets, events.are_at(targets.phases, stops).sum(axis=1) > 0)
-        self.modes[:, :, 1:] *= turning.T @ touched == 0
         self.responses = targets.rows(self.curve(self.modes)).swapaxes(0, 1)
 
     def curve(self, coefficients: Floats) -> BSpline:
@@ -144,17 +149,19 @@ class _Walk:
 
     def completed(self, change: Floats, targets: Targets) -> Floats:
         """An (N, C) change, and the likeliest walk that takes it the rest of the way."""
-        posterior = Posterior(self.responses, self.responses, targets.noise)
-        asked = np.where(targets.noise == 0, targets.values, 0.0)
-        rest = np.where(targets.noise == 0, asked - targets.rows(self.curve(change)), 0.0)
-        scale = max(np.abs(asked).max(), np.abs(rest).max())
+        posterior, is_asked = (
+            Posterior(self.responses, self.responses, targets.noise),
+            targets.noise == 0,
+        )
+        rest = np.where(is_asked, targets.values - targets.rows(self.curve(change)), 0.0)
+        scale = np.abs(change).max() + np.abs(rest).max()
         for _ in range(_ROUNDS):
             weights = posterior.mean(rest)[0]
             change = change + np.einsum("ncr,rc->nc", self.modes, weights)
-            rest -= np.einsum("cpr,rc->pc", self.responses, weights) * (targets.noise == 0)
+            rest -= np.einsum("cpr,rc->pc", self.responses, weights) * is_asked
             if np.abs(rest).max() <= _EXACT * scale:
                 return change
-        if np.abs(rest).max() > 1e4 * _EXACT * scale + 1e-12:
+        if np.abs(rest).max() > 1e3 * _EXACT * scale + 1e-12:
             phases = np.append(targets.phases, targets.phases[targets.sloped])
             worst = phases[np.abs(rest).max(axis=1).argmax()]
             raise ViaPointError(

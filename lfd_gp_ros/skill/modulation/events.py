@@ -44,12 +44,22 @@ class Events:
         stops = tuple((a, b) for a, b in self.stops.tolist() if b > 0 and a < 1)
         return stops, tuple((a, b) for a, b in self.grips.tolist())
 
+    @property
+    def grasps(self) -> list[float]:
+        """Where a gripper is halfway through a change."""
+        return [(first + last) / 2 for first, last in self.grips.tolist()]
+
+    @property
+    def edges(self) -> list[float]:
+        """Where any stop or grip starts or ends, in order."""
+        return sorted({*self.arm_stops[0].ravel().tolist(), *self.grips.ravel().tolist()})
+
     @cached_property
     def arm_stops(self) -> tuple[Floats, np.ndarray]:
         """(S, 2) with both ends and every grasp among them; and (S,): is it a grasp in flight."""
         stops = [(0.0, 0.0, False)]
         listed = [(first, last, False) for first, last in self.stops.tolist()]
-        listed += [(at, at, True) for at in self.grips.mean(axis=1).tolist()]
+        listed += [(at, at, True) for at in self.grasps]
         for first, last, in_flight in sorted([*listed, (1.0, 1.0, False)]):
             if first > stops[-1][1] + self.instant:
                 stops.append((first, last, in_flight))

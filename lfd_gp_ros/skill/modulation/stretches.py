@@ -26,6 +26,7 @@ class Stretch:
         is_gripper: whether that is one gripper, and the stops are its levels.
         targets: of those columns, with one of no offset at each stop that is held.
         sources: (M,), each target's row in the request; -1 for a held stop.
+        at_stop: (M,), whether each target is at a stop.
         stops: (S, 2) from the first to the last, the ends of the path counting as stops.
         in_flight: (S,), for a grasp that was taught without stopping.
         dragged: the stops that move although no target is at them, as phases.
@@ -36,6 +37,7 @@ class Stretch:
     is_gripper: bool
     targets: Targets
     sources: np.ndarray
+    at_stop: np.ndarray
     stops: Floats
     in_flight: np.ndarray
     dragged: list[float]
@@ -50,7 +52,7 @@ def stretches(spline: BSpline, targets: Targets, events: Events) -> Iterator[Str
     for column in np.flatnonzero(named.any(axis=0)).tolist():
         key = column if column in grippers else named[:, column].tobytes()
         alike.setdefault(key, []).append(column)
-    sizes = np.sqrt(np.nansum(np.square(targets.offsets[:, arm]), axis=1))
+    sizes = np.sqrt(np.fmax(np.square(targets.offsets[:, arm]), 0.0).sum(axis=1))
     for columns in alike.values():
         is_gripper = columns[0] in grippers
         moving = columns if is_gripper else arm
@@ -65,14 +67,14 @@ def stretches(spline: BSpline, targets: Targets, events: Events) -> Iterator[Str
         middles = _middles(stops)
         bounds = np.flatnonzero(is_held | (middles % 1 == 0))
         numbers = middles[bounds[1:-1]].searchsorted(phases)
-        for number in np.unique(numbers).tolist():
+        for number in sorted(set(numbers.tolist())):
             own = slice(bounds[number], bounds[number + 1] + 1)
-            held, sources = middles[own][is_held[own]], rows[numbers == number]
+            held, mine = middles[own][is_held[own]], numbers == number
             yield Stretch(
                 columns,
                 moving,
                 is_gripper,
-                *_with_held(targets, sources, columns, held),
+                *_with_held(targets, rows[mine], columns, at_stop[mine].sum(axis=1) > 0, held),
                 stops[own],
                 in_flight[own],
                 middles[own][is_dragged[own]].tolist(),
@@ -100,8 +102,8 @@ def _too_close(
 
 
 def _with_held(
-    targets: Targets, rows: np.ndarray, columns: list[int], held: Floats
-) -> tuple[Targets, np.ndarray]:
+    targets: Targets, rows: np.ndarray, columns: list[int], at_stop: np.ndarray, held: Floats
+) -> tuple[Targets, np.ndarray, np.ndarray]:
     phases = np.concatenate([targets.phases[rows], held])
     table = np.zeros((3, len(phases), len(columns)))
     table[2] = np.nan
@@ -110,4 +112,5 @@ def _with_held(
     ]
     order = phases.argsort(kind="stable")
     sources = np.concatenate([rows, np.full(len(held), -1)])
-    return Targets(phases[order], *table[:, order]), sources[order]
+    at_stop = np.concatenate([at_stop, held >= 0])
+    return Targets(phases[order], *table[:, order]), sources[order], at_stop[order]
