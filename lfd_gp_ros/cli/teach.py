@@ -19,7 +19,7 @@ from lfd_gp_ros.cli.keyboard import END, ENTER, LEFT, PAGE_DOWN, PAGE_UP, RIGHT,
 from lfd_gp_ros.cli.summary import counted
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.motion.outputs.names import check_name
-from lfd_gp_ros.skill.task.variables import Kind, parse_task_value
+from lfd_gp_ros.skill.task.variables import Kind, is_frame_name, parse_task_value
 
 if TYPE_CHECKING:
     from lfd_gp_ros.nodes.recorder.remote import Remote
@@ -28,6 +28,8 @@ EXAMPLES = [
     "lfd-gp teach wiping",
     "lfd-gp teach writing letter=A size:integer=3",
     "lfd-gp teach writing letter=A,B size:integer=2,4,6 --repeats 3 --countdown 2",
+    "lfd-gp teach pick cube:pose tray:pose=marker_4",
+    "lfd-gp teach pour cup:pose=0.5,0.1,0 tilt:angle=60deg,90deg",
 ]
 
 _KEYS = (
@@ -43,7 +45,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "task",
         nargs="*",
         metavar="NAME[:KIND]=VALUE,...",
-        help="a task variable. With several values, every combination is taught in turn",
+        help="a task variable. With several values, every combination is taught in turn. A pose is"
+        " numbers, or a TF frame that is looked up as each take starts; by default, that of its"
+        " own name",
     )
     parser.add_argument(
         "--repeats", type=int, default=0, metavar="N", help="go to the next task after this many"
@@ -70,14 +74,24 @@ def run(arguments: Namespace) -> None:
 
 def _tasks(words: list[str]) -> tuple[dict[str, Kind | None], list[dict[str, str]]]:
     kinds, texts = parse_tasks(words)
+    texts = {name: name for name in kinds if kinds[name] is Kind.POSE} | texts
     if missing := [name for name in kinds if name not in texts]:
         raise InputError(f"task variable {quoted(missing[0])} needs a value: {missing[0]}=VALUE")
-    values = {name: [value.strip() for value in text.split(",")] for name, text in texts.items()}
+    values = {name: _values(text, kinds[name]) for name, text in texts.items()}
     check_size("conditions", prod(map(len, values.values())), MAX_CONDITIONS)
     for name in values:
         for value in values[name]:
-            parse_task_value(name, value, kinds[name])
+            if not (kinds[name] is Kind.POSE and is_frame_name(value)):
+                parse_task_value(name, value, kinds[name])
     return kinds, [dict(zip(values, each, strict=True)) for each in product(*values.values())]
+
+
+def _values(text: str, kind: Kind | None) -> list[str]:
+    """Commas part values, except within a pose's numbers, where semicolons do."""
+    values = [value.strip() for value in text.split(",")]
+    if kind is Kind.POSE and not all(map(is_frame_name, values)):
+        return [value.strip() for value in text.split(";")]
+    return values
 
 
 class _Lesson:

@@ -10,6 +10,7 @@ import pytest
 
 from lfd_gp_ros.cli.keyboard import PAGE_DOWN, PAGE_UP
 from lfd_gp_ros.cli.main import main
+from lfd_gp_ros.cli.teach import _tasks
 from lfd_gp_ros.formats.store import stored_demonstrations
 
 pytest.importorskip("rclpy")
@@ -98,3 +99,11 @@ def test_piped_lines_are_keys_and_their_end_quits(arm):
 def test_a_mistake_is_told_before_any_key(ros, capsys, arguments, message):
     assert main(["teach", "wiping", *arguments.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_poses_are_frames_or_numbers_and_angles_may_be_in_degrees():
+    _, tasks = _tasks(["cube:pose", "tray:pose=a,b", "tilt:angle=90deg", "cup:pose=1,2,3;4 5 6"])
+    assert {task["cube"] for task in tasks} == {"cube"}
+    assert [(task["tray"], task["cup"]) for task in tasks] == [
+        (tray, cup) for tray in "ab" for cup in ("1,2,3", "4 5 6")
+    ]

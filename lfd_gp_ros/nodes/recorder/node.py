@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped
+from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
@@ -19,9 +20,10 @@ from lfd_gp_ros.nodes.parameters import declare
 from lfd_gp_ros.nodes.recorder.delivery import Delivery
 from lfd_gp_ros.nodes.recorder.recording import Recording
 from lfd_gp_ros.nodes.recorder.settings import Settings
-from lfd_gp_ros.nodes.recorder.tap import Tap
 from lfd_gp_ros.nodes.runtime import LfdNode
 from lfd_gp_ros.nodes.steady import steady_timer
+from lfd_gp_ros.nodes.tap import DEPTH, Tap
+from lfd_gp_ros.nodes.transforms import TransformListener, transform_tap
 from lfd_gp_ros.srv import StartRecording, StopRecording
 
 _TICK = 0.05  # s between emptyings of the queues
@@ -35,9 +37,13 @@ class Recorder(LfdNode):
         super().__init__("recorder")
         self._settings = settings = declare(self, Settings)
         self._recording: Recording | None = None
-        self._taps = (
-            [] if settings.source == "joints" else [Tap(self, PoseStamped, settings.pose_topic)]
-        )
+        self._transforms = TransformListener(self, settings.transform_timeout)
+        self._last_pose = b""
+        self._taps: list[Tap] = []
+        if settings.tool_frame:
+            self._taps.append(transform_tap(self, DEPTH))
+        elif settings.source != "joints":
+            self._taps.append(Tap(self, PoseStamped, settings.pose_topic))
         if settings.source != "pose":
             self._taps += [
                 Tap(self, JointState, name) for name in dict.fromkeys(settings.joint_topics)
@@ -73,15 +79,23 @@ class Recorder(LfdNode):
             if self._recording:
                 self._recording.take_from(tap)
             else:
-                for _ in tap.take():
-                    pass
+                for data, _ in tap.take():
+                    self._last_pose = data if tap.type is PoseStamped else self._last_pose
+
+    def _frame(self) -> str:
+        """The frame that a recording will be in."""
+        with suppress(Exception):  # no pose has come, or a garbled one
+            if self._last_pose:
+                named = deserialize_message(self._last_pose, PoseStamped).header.frame_id
+                return str(named or self._settings.frame)
+        return self._settings.frame
 
     def _start(self, request: Any, response: Any) -> None:
         if self._recording:
             cause = f"{quoted(self._recording.id)} is being recorded; stop or discard it first"
             raise RefusedError(msg.Code.BUSY, cause)
         self._collect()  # what is queued is from before the start
-        self._recording = Recording(request, self._settings)
+        self._recording = Recording(request, self._settings, self._transforms, self._frame())
         response.message = f"recording {quoted(self._recording.id)}"
         if silence := self._silence():  # no refusal: a bag may be about to play
             response.message += f", but {silence}"

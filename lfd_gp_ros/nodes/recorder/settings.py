@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lfd_gp_ros.errors import InputError
-from lfd_gp_ros.motion.outputs.names import POSE_NAMES
+from lfd_gp_ros.motion.outputs.names import POSE_NAMES, check_name
 from lfd_gp_ros.nodes.parameters import parameter
 
 
@@ -20,6 +20,14 @@ class Settings:
         ("joint_states",), "The JointState topics, whose joints are joined by name."
     )
     pose_topic: str = parameter("current_pose", "The PoseStamped topic.")
+    tool_frame: str = parameter("", "A TF frame whose pose is recorded, in place of pose_topic.")
+    frame: str = parameter(
+        "base_link",
+        "The frame in which tool_frame and objects are looked up, unless pose_topic names one.",
+    )
+    transform_timeout: float = parameter(
+        1.0, "A TF frame is stale after this long, in s.", minimum=0.01, maximum=3600
+    )
     joints: tuple[str, ...] = parameter((), "The joints to keep, in order; empty: all.")
     max_duration: float = parameter(
         600.0, "A recording takes no more samples after this many s.", minimum=1, maximum=86_400
@@ -33,6 +41,9 @@ class Settings:
     def __post_init__(self) -> None:
         if self.source != "pose" and not self.joint_topics:
             raise InputError("parameter joint_topics must name at least one topic")
+        if self.tool_frame and self.source == "joints":
+            raise InputError("parameter tool_frame needs source pose or pose_and_joints")
+        check_name("parameter frame", self.frame)
         if len(set(self.joints)) < len(self.joints):
             raise InputError("parameter joints must name each joint only once")
 

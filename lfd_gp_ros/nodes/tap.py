@@ -16,7 +16,7 @@ from rclpy.node import Node
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.nodes.qos import any_publisher
 
-_DEPTH = 5000  # five seconds at 1 kHz
+DEPTH = 5000  # five seconds at 1 kHz
 
 
 class _NeverRun(ReentrantCallbackGroup):
@@ -32,15 +32,15 @@ class Tap:
         heard_at: when a message was last taken, on the monotonic clock.
     """
 
-    def __init__(self, node: Node, message_type: Any, topic: str) -> None:
-        self.type = message_type
+    def __init__(self, node: Node, message_type: Any, topic: str, depth: int = DEPTH) -> None:
+        self.type, self._depth = message_type, depth
         self._group = _NeverRun()
         try:
             self._subscription = node.create_subscription(
                 message_type,
                 topic,
                 lambda _: None,
-                any_publisher(_DEPTH),
+                any_publisher(depth),
                 callback_group=self._group,
             )
         except (InvalidTopicNameException, ValueError):
@@ -52,7 +52,7 @@ class Tap:
         """The queued messages, each with the system time in ns at which it came."""
         handle = self._subscription.handle
         with handle:
-            for _ in range(_DEPTH):  # a flood must not keep the services waiting
+            for _ in range(self._depth):  # a flood must not keep the services waiting
                 if not (taken := handle.take_message(self.type, True)):
                     return
                 data, info = taken
