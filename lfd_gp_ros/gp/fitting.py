@@ -1,16 +1,18 @@
 """Learns each output's hyperparameters and noise."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.gp.axes import task_axes, time_axis, varies
-from lfd_gp_ros.gp.likelihood import Design, Likelihood, Output
+from lfd_gp_ros.gp.detail import follow_detail, noise_ceiling, white_variance
+from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, Design, Likelihood, Output
 from lfd_gp_ros.gp.noise import Noise, NoiseEstimator
 from lfd_gp_ros.gp.observations import Observations
 from lfd_gp_ros.gp.options import ModelOptions
-from lfd_gp_ros.gp.search import search, search_for_detail
+from lfd_gp_ros.gp.search import search
 from lfd_gp_ros.gp.solvers.choice import SOLVERS, choose_solver, grid_obstacle
 from lfd_gp_ros.gp.threads import single_threaded
 from lfd_gp_ros.gp.trend_selection import generalised
@@ -94,7 +96,11 @@ class Training:
         design = self.design
         if not design.is_replicated:
             return learnt
-        noises = list(map(NoiseEstimator(design), self.squares))
+        estimate = NoiseEstimator(design)
+        noises = [
+            replace(estimate(squares), ceiling=noise_ceiling(means, design))
+            for means, squares in zip(self.means, self.squares, strict=True)
+        ]
         return Learnt(learnt.hyperparameters, noises, design.conditions)
 
     def _searched_rows(self) -> Integers:
@@ -113,28 +119,37 @@ class Training:
 
 def with_noise(means: Floats, squares: Floats, noise: Noise, similarity: Floats) -> Output:
     """An output with its noise worked out at its conditions, given their `NoiseKernel` rows."""
-    return Output(means, squares, noise.over_time, noise.factor(similarity))
+    return Output(means, squares, noise.over_time, noise.factor(similarity), noise.ceiling)
 
 
 def _learn_output(
     design: Design, estimate: NoiseEstimator, means: Floats, squares: Floats
 ) -> tuple[dict[str, float], Noise]:
-    similarity = estimate.similarity
+    similarity, ceiling = estimate.similarity, noise_ceiling(means, design)
+    start = {"time.length": _first_length(means, design)}
     if design.is_replicated:  # the scatter gives the noise at once, whatever the mean turns out as
-        noise = estimate(squares)
-        values = search(design, with_noise(means, squares, noise, similarity), {})
-        return generalised(design, means, squares, values), noise
-    noise = Noise(np.full(len(design.phases), _FIRST_NOISE), np.zeros((len(means), 1)))
+        noise, rounds = replace(estimate(squares), ceiling=ceiling), 0
+    else:
+        noise = Noise(np.full(len(design.phases), _FIRST_NOISE), np.zeros((len(means), 1)), ceiling)
+        start["noise"] = math.log(
+            min((white_variance(means, design) + NOISE_FLOOR) / _FIRST_NOISE, 1)
+        )
+        rounds = 0 if design.options.noise == "constant" else _NOISE_ROUNDS
     output = with_noise(means, squares, noise, similarity)
-    values = search_for_detail(design, output)
-    for _ in range(0 if design.options.noise == "constant" else _NOISE_ROUNDS):
-        residuals = _left_out_squares(Likelihood(design, output, values))
-        noise = estimate(squares + residuals)
+    fitted = search(design, output, start)
+    for _ in range(rounds):
+        noise = replace(estimate(squares + _left_out_squares(fitted)), ceiling=ceiling)
         output = with_noise(means, squares, noise, similarity)
-        values = search(design, output, values | {"noise": 0.0})
-    solver = Likelihood(design, output, values).solver
-    smooth = means - solver.problem.noise_of_means * solver.weights  # less the white noise
-    return generalised(design, smooth, squares, values), noise
+        fitted = search(design, output, fitted.values | {"noise": 0.0})
+    fitted = follow_detail(design, output, fitted)
+    smooth = means if design.is_replicated else means - fitted.residuals
+    return generalised(design, smooth, squares, fitted.values), noise
+
+
+def _first_length(means: Floats, design: Design) -> float:
+    """The log length scale at which a Matérn process moves as fast as the means (C, T)."""
+    steps = np.square(np.diff(means)).sum() / len(means) * (len(design.phases) - 1)
+    return -0.5 * math.log(max(3 / 5 * steps, 4.0))
 
 
 def _left_out_squares(likelihood: Likelihood) -> Floats:

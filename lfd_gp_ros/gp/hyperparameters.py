@@ -23,12 +23,13 @@ class Prior(NamedTuple):
 
 
 class Hyperparameters:
-    """Hands values to the kernels being built, and notes which they asked for in `priors`."""
+    """Hands values to the kernels being built, and notes them in `priors` and `taken`."""
 
     def __init__(self, values: Mapping[str, float], *, differentiate: bool = False) -> None:
         self._values = values
         self._differentiate = differentiate
         self.priors: dict[str, Prior] = {}
+        self.taken: dict[str, float] = {}
 
     def take(self, name: str, prior: Prior) -> Dual:
         """The named value, or else the prior's mean, within the prior's bounds."""
@@ -36,6 +37,7 @@ class Hyperparameters:
         value = self._values.get(name, prior.mean)
         if not prior.lowest <= value <= prior.highest:
             value = min(max(value, prior.lowest), prior.highest)
+        self.taken[name] = value
         return Dual(value, {name: 1.0}) if self._differentiate else Dual(value)
 
 

@@ -20,6 +20,7 @@ from lfd_gp_ros.gp.solvers.markov import MarkovSolver
 
 # Of a standardised output. Keeps the likelihood finite for identical replicates.
 NOISE_FLOOR = 1e-6
+NO_CEILING = 1e30  # a number, so that it can be stored
 
 _NOISE_LEVEL = Prior(0.0, 3.0)
 _USUAL_RANDOM_EFFECT = 3e-3
@@ -77,13 +78,14 @@ class Output:
     """One standardised output: `means` and `squares` (C, T), and the shape of its noise.
 
     The noise variance is (floor + level · `time_noise` (T,)) · `condition_noise` (C, 1 or T), and
-    the level is a hyperparameter.
+    the level is a hyperparameter. In the means, the first factor counts up to `ceiling` only.
     """
 
     means: Floats
     squares: Floats
     time_noise: Floats
     condition_noise: Floats
+    ceiling: float = NO_CEILING
 
 
 class Likelihood:
@@ -93,7 +95,7 @@ class Likelihood:
         covariance: the prior.
         time_noise: (T,), the noise variance where the condition's factor is 1.
         random_effect: the variance of the smooth part of a demonstration's departure from the mean.
-        priors: of every hyperparameter in use.
+        priors, values: of every hyperparameter in use.
     """
 
     def __init__(
@@ -121,22 +123,31 @@ class Likelihood:
         time_noise = hyper.take("noise", _NOISE_LEVEL).exp() * output.time_noise + NOISE_FLOOR
         self.time_noise: Floats = time_noise.value
         self._noise = time_noise * output.condition_noise
-        self.priors, self._conditions = hyper.priors, design.conditions
+        self._white = np.minimum(output.ceiling / self.time_noise, 1.0)  # (T,), as a share
+        self._counts = design.counts
+        self.priors, self.values, self._conditions = hyper.priors, hyper.taken, design.conditions
         self.solver = design.solver(
             Problem(
                 [matrix.value for matrix in self._over_conditions],
                 [matrix.value for matrix in self._over_time],
-                self._noise.value,
+                self._noise.value * self._white,
                 design.counts,
                 output.means,
-                output.squares,
+                output.squares * self._white,
             )
         )
 
     @property
     def log_likelihood(self) -> float:
         """Of all the samples."""
-        return self.solver.log_likelihood
+        # The solver saw only the white share of the replicates' scatter.
+        repeats = int(self._counts.sum()) - len(self._counts)
+        return self.solver.log_likelihood + 0.5 * repeats * float(np.log(self._white).sum())
+
+    @property
+    def residuals(self) -> Floats:
+        """(C, T): what the posterior takes for white noise in the means."""
+        return self.solver.problem.noise_of_means * self.solver.weights
 
     def posterior(self, condition: Floats) -> tuple[Floats, Floats]:
         """The mean (T,) and its covariance (T, T) at a (V,) condition."""
@@ -160,7 +171,7 @@ class Likelihood:
         for term, factors in enumerate(zip(self._over_conditions, self._over_time, strict=True)):
             self._add_term(term, *factors, row, traces, pulls)
         noise_slope = self._noise.partials["noise"]
-        slope_of_means = noise_slope / problem.counts[:, None]
+        slope_of_means = noise_slope * (self._white == 1) / problem.counts[:, None]
         traces[row["noise"]] = np.vdot(self.solver.precision_diagonal(), slope_of_means)
         pulls[row["noise"]] = slope_of_means * weights
         gradient = 0.5 * (pulls.reshape(len(row), -1) @ weights.ravel() - traces)
@@ -168,7 +179,7 @@ class Likelihood:
         information = 0.5 * whitened @ whitened.T
 
         # The scatter within replicates depends on the noise alone.
-        relative, scatter = noise_slope / problem.noise, problem.squares / problem.noise
+        relative, scatter = noise_slope / self._noise.value, problem.squares / problem.noise
         gradient[row["noise"]] += 0.5 * np.vdot(relative, scatter - (problem.counts[:, None] - 1))
         information[row["noise"], row["noise"]] += 0.5 * np.vdot(relative**2, scatter)
         return gradient, information

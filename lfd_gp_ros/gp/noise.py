@@ -13,7 +13,7 @@ from lfd_gp_ros.gp.axes import Axis
 from lfd_gp_ros.gp.covariance import Covariance
 from lfd_gp_ros.gp.hyperparameters import Hyperparameters
 from lfd_gp_ros.gp.kernels.state_space import Chain, MarkovMatrix
-from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, Design
+from lfd_gp_ros.gp.likelihood import NO_CEILING, NOISE_FLOOR, Design
 from lfd_gp_ros.gp.options import ModelOptions
 from lfd_gp_ros.gp.solvers.grid import GridSolver, diagonalised
 from lfd_gp_ros.gp.solvers.interface import Problem
@@ -30,11 +30,13 @@ _QUIETEST = 1e-2  # a condition's variance, as a share of the pooled one
 class Noise:
     """The variance `over_time` (T,) · exp(k(condition, anchors) · `weights` (A, 1 or T)).
 
-    The anchors are A conditions, and k is `NoiseKernel`'s.
+    The anchors are A conditions, and k is `NoiseKernel`'s. Of `over_time`, no more than `ceiling`
+    is white. The rest is smooth, and so no reason to smooth the mean.
     """
 
     over_time: Floats
     weights: Floats
+    ceiling: float = NO_CEILING
 
     def factor(self, similarity: Floats) -> Floats:
         """(Q, 1 or T): what Q conditions multiply `over_time` by, given k (Q, A)."""

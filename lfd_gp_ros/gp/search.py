@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -15,14 +15,13 @@ _MOST_STEPS = 60
 _LONGEST_STEP = 3.0  # of a logarithm or logit
 _SHORTEST_STEP = 1e-3
 _NEGLIGIBLE_GAIN = 0.05  # in log posterior, of which 0.5 is one standard error
-_MUCH_NOISE = 1.0  # the logarithm of a factor on the noise that was assumed
-_QUICK = 3.0  # phases in a length scale
 
 
 class Objective(Protocol):
     """A log likelihood at given hyperparameters. See `Likelihood`."""
 
     priors: dict[str, Prior]
+    values: dict[str, float]
 
     @property
     def log_likelihood(self) -> float: ...
@@ -30,31 +29,19 @@ class Objective(Protocol):
     def derivatives(self) -> tuple[Floats, Floats]: ...
 
 
-class Optimum(NamedTuple):
-    """Hyperparameters, and their log posterior up to a constant."""
-
-    values: dict[str, float]
-    log_posterior: float
+Fitted = TypeVar("Fitted", bound=Objective)
 
 
-def search(design: Design, output: Output, start: Mapping[str, float]) -> dict[str, float]:
+def search(design: Design, output: Output, start: Mapping[str, float]) -> Likelihood:
     """Climb the marginal likelihood of one output."""
-    return maximise(partial(Likelihood, design, output, differentiate=True), start).values
+    return maximise(partial(Likelihood, design, output, differentiate=True), start)[0]
 
 
-def search_for_detail(design: Design, output: Output) -> dict[str, float]:
-    """`search` from scratch. Where that finds much noise, see if it is quick motion instead."""
-    at = partial(Likelihood, design, output, differentiate=True)
-    best = maximise(at, {})
-    if best.values.get("noise", 0.0) > _MUCH_NOISE:
-        quick = maximise(at, {"time.length": math.log(_QUICK / len(design.phases))})
-        if quick.log_posterior > best.log_posterior + 1:
-            return quick.values
-    return best.values
+def maximise(at: Callable[[Mapping[str, float]], Fitted], start: Mapping[str, float]) -> tuple[Fitted, float]:
+    """The most probable fit near `start`, and its log posterior up to a constant.
 
-
-def maximise(at: Callable[[Mapping[str, float]], Objective], start: Mapping[str, float]) -> Optimum:
-    """Climb from `start`. A hyperparameter that it leaves out starts at its prior's mean."""
+    A hyperparameter that `start` leaves out starts at its prior's mean.
+    """
     likelihood = at(start)
     names = list(likelihood.priors)
     means, stds, lowest, highest = np.array(list(likelihood.priors.values())).T
@@ -62,7 +49,7 @@ def maximise(at: Callable[[Mapping[str, float]], Objective], start: Mapping[str,
     def log_posterior(likelihood: Objective, point: Floats) -> float:
         return likelihood.log_likelihood - 0.5 * float(np.sum(((point - means) / stds) ** 2))
 
-    def attempt(point: Floats) -> tuple[Objective | None, float]:
+    def attempt(point: Floats) -> tuple[Fitted | None, float]:
         values = dict(zip(names, point.tolist(), strict=True))
         try:
             there = at(values)
@@ -70,7 +57,7 @@ def maximise(at: Callable[[Mapping[str, float]], Objective], start: Mapping[str,
             return None, -math.inf
         return there, log_posterior(there, point)
 
-    point = np.clip([start.get(*pair) for pair in zip(names, means, strict=True)], lowest, highest)
+    point = np.array([likelihood.values[name] for name in names])
     height, radius, moved = log_posterior(likelihood, point), _LONGEST_STEP, True
     for _ in range(_MOST_STEPS):
         if moved:
@@ -92,7 +79,7 @@ def maximise(at: Callable[[Mapping[str, float]], Objective], start: Mapping[str,
         moved = gain > 0
         if there and moved:
             likelihood, point, height = there, point + step, new_height
-    return Optimum(dict(zip(names, point.tolist(), strict=True)), height)
+    return likelihood, height
 
 
 def _bounded_step(

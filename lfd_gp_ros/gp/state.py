@@ -13,11 +13,13 @@ from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.capacity import MAX_CONDITIONS, MAX_OUTPUTS, check_size
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.gp.fitting import Learnt
+from lfd_gp_ros.gp.likelihood import NO_CEILING
 from lfd_gp_ros.gp.noise import Noise
 from lfd_gp_ros.gp.observations import Observations
 from lfd_gp_ros.gp.options import CHOICES, ModelOptions
 from lfd_gp_ros.gp.warm_start import Search
 
+_VERSION = 2
 # A warm start of format 1 could add a piece to an integer's warping without storing its slope.
 _ADDED_PIECE = re.compile(r"variable\d+\.slope[1-7]")
 
@@ -27,6 +29,7 @@ def to_state(
 ) -> tuple[dict[str, Any], dict[str, Floats]]:
     """The document and the arrays."""
     document = {
+        "version": _VERSION,
         "options": {
             "composition": options.composition,
             "kernel": options.kernel,
@@ -55,6 +58,7 @@ def to_state(
     arrays["noise_anchors"] = learnt.anchors
     arrays["noise_over_time"] = np.array([noise.over_time for noise in learnt.noises])
     arrays["noise_weights"] = np.array(np.broadcast_arrays(*(n.weights for n in learnt.noises)))
+    arrays["noise_ceilings"] = np.array([noise.ceiling for noise in learnt.noises])
     return document, arrays
 
 
@@ -82,6 +86,11 @@ def from_state(
         for name in ("noise_anchors", "noise_over_time", "noise_weights")
     )
     _, phases, outputs = observations.means.shape
+    ceilings = np.full(outputs, NO_CEILING)  # format 1 has neither key
+    if "version" in document or "noise_ceilings" in arrays:
+        if document["version"] != _VERSION:
+            raise InputError("its version is unknown")
+        ceilings = finite_array("noise_ceilings", arrays["noise_ceilings"])
     check_size("noise anchors", len(anchors), MAX_CONDITIONS)
     check_size("outputs", outputs, 2 * MAX_OUTPUTS)
     if (
@@ -89,9 +98,11 @@ def from_state(
         or over_time.shape != (outputs, phases)
         or weights.shape not in [(outputs, len(anchors), 1), (outputs, len(anchors), phases)]
         or np.any(over_time < 0)
+        or ceilings.shape != (outputs,)
+        or np.any(ceilings <= 0)
     ):
         raise InputError("its hyperparameters or noise do not match its observations")
-    noises = [Noise(*own) for own in zip(over_time, weights, strict=True)]
+    noises = [Noise(*own) for own in zip(over_time, weights, ceilings.tolist(), strict=True)]
     searched = document["search"]
     search = Search(
         max(int(searched["demonstrations"]), 1),

@@ -56,12 +56,12 @@ def generalised(
     relearnt = ("slope", "nonlinear", RANDOM_EFFECT, *numeric)
     held = {name: value for name, value in values.items() if not name.startswith(relearnt)}
     likelihood = partial(_CurveLikelihood, design, curves)
-    straight = maximise(partial(likelihood, held | {"nonlinear": _NOTHING}), {})
+    straight, straight_height = maximise(partial(likelihood, held | {"nonlinear": _NOTHING}), {})
     spare = contrasts.shape[1] - len(numeric)
     can_tell = spare > 1 or (spare == 1 and design.is_replicated)
     if can_tell:
-        curved = maximise(partial(likelihood, held), {})
-        if curved.log_posterior > straight.log_posterior + _EVIDENCE:
+        curved, height = maximise(partial(likelihood, held), {})
+        if height > straight_height + _EVIDENCE:
             return values | curved.values
     scatter = math.exp(straight.values[RANDOM_EFFECT])
     # One residual cannot tell a curve from chance. What no teacher would deviate by is a curve.
@@ -105,6 +105,7 @@ class _CurveLikelihood:
         self._matrix = covariance.over_conditions(design.conditions, design.conditions)[0]
         self._matrix += random_effect * design.random_effect_of_means
         self.priors = {k: own.get(k, prior) for k, prior in hyper.priors.items() if k not in held}
+        self.values = {name: hyper.taken[name] for name in self.priors}
         lower = np.linalg.cholesky(curves.contrasts.T @ self._matrix.value @ curves.contrasts)
         inverse = np.linalg.inv(lower)
         self._whitening = inverse @ curves.contrasts.T

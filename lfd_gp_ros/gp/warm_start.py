@@ -86,7 +86,7 @@ def _resampled(noise: Noise, old: Training, new: Training) -> Noise:
     weights = noise.weights
     if weights.shape[1] > 1:
         weights = np.array([np.interp(after, before, row) for row in weights])
-    return Noise(np.interp(after, before, noise.over_time), weights)
+    return Noise(np.interp(after, before, noise.over_time), weights, noise.ceiling)
 
 
 def _misfits(processes: Mapping[int, Likelihood]) -> list[float]:

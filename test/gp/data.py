@@ -7,7 +7,7 @@ import numpy as np
 
 from lfd_gp_ros.gp import Observations
 from lfd_gp_ros.gp.fitting import Training
-from lfd_gp_ros.gp.likelihood import Likelihood, Output
+from lfd_gp_ros.gp.likelihood import NO_CEILING, Likelihood, Output
 from lfd_gp_ros.gp.solvers.choice import SOLVERS
 
 KINDS = ("real", "integer", "categorical")
@@ -39,7 +39,8 @@ def random_setting(observations, options, seed):
     conditions, phases = training.means[0].shape
     by_condition = rng.uniform(0.5, 2, (conditions, phases if options.noise == "full" else 1))
     by_time = rng.uniform(0.01, 0.1, phases)
-    output = Output(training.means[0], training.squares[0], by_time, by_condition)
+    ceiling = rng.choice([0.05, NO_CEILING])
+    output = Output(training.means[0], training.squares[0], by_time, by_condition, ceiling)
     values = {
         name: float(np.clip(mean + rng.uniform(-1, 1), lowest + 0.01, highest - 0.01))
         for name, (mean, _, lowest, highest) in Likelihood(

@@ -61,12 +61,28 @@ def test_the_search_reaches_the_optimum_that_scipy_finds():
     means, stds, *bounds = np.transpose(list(priors.values()))
 
     def loss(point):
-        solver = Likelihood(design, output, dict(zip(priors, point, strict=True))).solver
-        return 0.5 * np.square((point - means) / stds).sum() - solver.log_likelihood
+        fitted = Likelihood(design, output, dict(zip(priors, point, strict=True)))
+        return 0.5 * np.square((point - means) / stds).sum() - fitted.log_likelihood
 
     best = minimize(loss, means, bounds=np.transpose(bounds))
-    found = search(design, output, {})
+    found = search(design, output, {}).values
     assert loss(np.array([found[name] for name in priors])) < best.fun + 0.5
+
+
+@pytest.mark.parametrize("takes", [1, 3])
+@pytest.mark.parametrize("width", [15, 1e9], ids=["burst", "throughout"])
+def test_fine_detail_above_the_noise_survives_and_the_noise_is_still_smoothed(takes, width):
+    rng, steps, phases = np.random.default_rng(0), np.arange(3000), np.linspace(0, 1, 3000)
+    weave = 0.003 * np.sin(steps * np.pi / 4) * np.exp(-np.square((steps - 1000) / width))
+    scatter = rng.normal(0, 0.005, (takes, 4)) @ np.cos(np.pi * np.outer(np.arange(4), phases))
+    paths = 0.3 * np.sin(30 * phases) + weave + scatter
+    values = (paths + rng.normal(0, 1e-4, paths.shape))[..., None]
+    model = Model.fit(Observations.of(phases, np.zeros((takes, 0)), [], values))
+    mean, _, noise = Model.from_state(*model.state()).marginals([])
+    errors = mean[:, 0] - paths.mean(axis=0)
+    assert np.abs(errors).max() < 4e-4 and errors.std() < 0.9e-4 / np.sqrt(takes)
+    if takes > 1:  # what is reported is still the whole scatter
+        assert noise.mean() == pytest.approx(scatter.var(axis=0, ddof=1).mean(), rel=0.6)
 
 
 def test_units_and_offsets_do_not_matter():

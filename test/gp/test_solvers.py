@@ -46,7 +46,7 @@ def test_solvers_agree_in_likelihood_and_gradient(observations, options, seed):
     dense = solved(setting, "dense")
     for name in fast_solvers(observations, options):
         fast = solved(setting, name)
-        assert fast.solver.log_likelihood == pytest.approx(dense.solver.log_likelihood, abs=1e-8)
+        assert fast.log_likelihood == pytest.approx(dense.log_likelihood, abs=1e-8)
         for actual, expected in zip(fast.derivatives(), dense.derivatives(), strict=True):
             assert_agree(actual, expected)
 
@@ -112,7 +112,7 @@ def assert_gradient(setting, step=1e-5):
     differences = []
     for name in likelihood.priors:
         ahead, behind = (
-            solved(setting, "replicated", **{name: values[name] + change}).solver.log_likelihood
+            solved(setting, "replicated", **{name: values[name] + change}).log_likelihood
             for change in (step, -step)
         )
         differences.append((ahead - behind) / (2 * step))
