@@ -9,6 +9,7 @@ from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.errors import listed, quoted
 from lfd_gp_ros.gp import single_threaded
 from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.skill.evaluation.labels import contradicts
 from lfd_gp_ros.skill.evaluation.leave_one_out import Peers, distances
 from lfd_gp_ros.skill.skill import Skill
 from lfd_gp_ros.skill.task.encoding import decode_task
@@ -144,11 +145,28 @@ class _Inquiry:
             decode_task(self._variables, peers.conditions[row])
             for row in (peers.labels[index], gaps.argmin())
         )
-        differing = [name for name in own if own[name] != other[name]]
+        differing = [
+            variable.name
+            for column, variable in enumerate(self._variables)
+            if self._seems_otherwise(index, column, int(gaps.argmin()))
+        ]
+        if not differing:
+            return np.inf, ""
         said, seems = (
             listed(f"{name}={task[name]}" for name in differing) for task in (own, other)
         )
         return float(gaps.min()), f"may be mislabelled: it says {said} but looks like {seems}"
+
+    def _seems_otherwise(self, index: int, column: int, condition: int) -> bool:
+        """Whether a demonstration may have the value that another condition has in a column."""
+        peers = self._peers
+        numbers = peers.conditions[peers.labels, column]
+        said, seems = numbers[index], peers.conditions[condition, column]
+        if said == seems or self._variables[column].categories:
+            return bool(said != seems)
+        like = self._trusted & (peers.kinds == peers.kinds[peers.labels == condition][0])
+        like[index] = False
+        return contradicts(peers.paths[index], said, seems, peers.paths[like], numbers[like])
 
     def _early_end(self, index: int) -> tuple[float, str]:
         expected = self._expected[index]

@@ -52,6 +52,26 @@ def test_task_variables_need_not_repeat(rng):
     assert reasons.keys() == {15} and "mislabelled" in reasons[15]
 
 
+@pytest.mark.parametrize("decimals", [1, 6])
+def test_a_label_that_the_take_itself_bears_out_is_not_doubted(rng, decimals):
+    goals = rng.uniform(1, 2, 24).round(decimals)
+    bows = 0.4 * goals + rng.normal(0, 0.02, len(goals))
+    bows[goals.argmin()] = bows.max() + 0.1
+    taught = [reach(rng, {"goal": g}, goal=g, bow=b) for g, b in zip(goals, bows, strict=True)]
+    assert not [reason for reason in named(taught).values() if "mislabelled" in reason]
+
+
+def test_only_the_wrong_one_of_several_labels_is_named(rng):
+    goals = rng.uniform(1, 2, 16)
+    taught = [
+        reach(rng, {"side": "ab"[n % 2], "goal": goal}, goal=goal, bow=0.3 - 0.6 * (n % 2))
+        for n, goal in enumerate(goals)
+    ]
+    near = goals[1] + 0.005
+    taught.append(reach(rng, {"side": "a", "goal": near}, goal=near, bow=-0.3))
+    assert named(taught)[16].endswith("it says side=a but looks like side=b")
+
+
 def test_a_route_that_follows_from_the_task_is_no_mistake(rng):
     goals = np.linspace(1, 2, 16)
     assert not named([reach(rng, {"goal": g}, goal=g, bow=0.3 * np.sign(g - 1.5)) for g in goals])
