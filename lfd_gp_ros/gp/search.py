@@ -37,7 +37,10 @@ def search(design: Design, output: Output, start: Mapping[str, float]) -> Likeli
     return maximise(partial(Likelihood, design, output, differentiate=True), start)[0]
 
 
-def maximise(at: Callable[[Mapping[str, float]], Fitted], start: Mapping[str, float]) -> tuple[Fitted, float]:
+def maximise(
+    at: Callable[[Mapping[str, float]], Fitted],
+    start: Mapping[str, float],
+) -> tuple[Fitted, float]:
     """The most probable fit near `start`, and its log posterior up to a constant.
 
     A hyperparameter that `start` leaves out starts at its prior's mean.
