@@ -31,5 +31,5 @@ def contradicts(path: Floats, said: float, seems: float, paths: Floats, numbers:
     error = np.sqrt(squares[best] / (len(numbers) - 3))
     is_clear = error < _CLEAR * numbers.std()
     if not is_clear:
-        return is_setting
+        return bool(is_setting)
     return bool(abs(reading - said) > max(abs(reading - seems), _FAR * error))
