@@ -7,6 +7,7 @@ from typing import Any
 from rclpy.node import Node
 
 from lfd_gp_ros import errors
+from lfd_gp_ros.motion.supervision.endings import RefusedError as RefusedError
 from lfd_gp_ros.msg import Code
 
 _CODES: dict[type, int] = {
@@ -27,14 +28,6 @@ _CODES: dict[type, int] = {
     errors.FitError: Code.FIT_FAILED,
     errors.StoreError: Code.STORE_FAILED,
 }
-
-
-class RefusedError(errors.LfdError):
-    """A node's refusal for a cause that only nodes know, such as a stale joint state."""
-
-    def __init__(self, code: int, message: str) -> None:
-        super().__init__(message)
-        self.code = code
 
 
 def explain(error: Exception) -> tuple[int, str]:

@@ -14,6 +14,7 @@ from lfd_gp_ros.nodes import sim_arm
 from lfd_gp_ros.nodes.conversion import duration_message, pose_message
 from lfd_gp_ros.nodes.sim_arm.acceptance import rejection
 from lfd_gp_ros.nodes.sim_arm.arm import Arm
+from lfd_gp_ros.nodes.sim_arm.controller import Controller
 from lfd_gp_ros.nodes.sim_arm.settings import Faults
 from test.nodes.faults import inject, try_to_inject
 
@@ -33,7 +34,7 @@ def trajectory(*points, names=JOINTS, stamp=0):
 
 
 def after(seconds, message, faults=None, now=100.0):
-    arm = Arm(JOINTS, [0.0, 0.0], now)
+    arm = Arm(JOINTS, Controller(np.zeros(2)), now)
     arm.follow(message)
     for time in np.linspace(now, now + seconds, 101)[1:]:
         arm.advance(time, faults or Faults())
@@ -93,7 +94,7 @@ def test_faults_slow_or_stop_the_arm():
     assert after(2, ramp, Faults(speed_scaling=0.25)).positions[0] == pytest.approx(0.5)
     assert after(2, ramp, Faults(lag=0.2)).positions[0] == pytest.approx(1.8, abs=0.02)
     stalled = after(2, ramp, Faults(stall=True))
-    assert (stalled.positions[0], stalled.commanded[0]) == pytest.approx((0, 2))
+    assert (stalled.positions[0], stalled.controller.reference[0, 0]) == pytest.approx((0, 2))
 
 
 def test_shares_no_checks_with_the_server():

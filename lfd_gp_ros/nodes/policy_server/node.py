@@ -79,7 +79,7 @@ class PolicyServer(LfdNode):
 
     async def _update(self, request: Any, response: Any) -> None:
         motion, response.warnings = await self._commander.change(request)
-        response.remaining = float(motion.execution.remaining)
+        response.remaining = float(motion.supervisor.remaining)
         response.message = "the motion has been changed"
         self._preview.show(motion.plan)
 

@@ -137,12 +137,12 @@ class Safety:
     )
     stamp_handovers: bool = parameter(
         True,
-        "Tell the controller by a stamp where a stop or change picks up. Turn this off if its"
-        " trajectory time is not ROS time.",
+        "Tell the controller by a stamp where a stop or change picks up. Turn this off only if"
+        " its trajectory time is not ROS time, or its clock cannot be brought to agree.",
     )
     arm_lag: float = parameter(
         0.0,
-        "How long the measured state trails the command, in s. Only the topic output needs it.",
+        "How long the measured state trails the command, in s, where the controller does not say.",
         minimum=0,
         maximum=2,
     )

@@ -1,6 +1,7 @@
 """Waiting and computing without holding up the executor, which supervises the arm."""
 
 from collections.abc import Callable
+from concurrent.futures import Future as Job
 from concurrent.futures import ThreadPoolExecutor
 from time import monotonic
 from typing import Any, TypeVar
@@ -22,10 +23,14 @@ class Worker:
         self._node = node
         self._thread = ThreadPoolExecutor(max_workers=1)
 
+    def submit(self, work: Callable[..., Result], *arguments: Any) -> "Job[Result]":
+        """Start `work(*arguments)`, for a caller that will ask whether it is done."""
+        return self._thread.submit(work, *arguments)
+
     async def compute(self, work: Callable[..., Result], *arguments: Any) -> Result:
         """What `work(*arguments)` returns or raises."""
         done = Future(executor=self._node.executor)
-        job = self._thread.submit(work, *arguments)
+        job = self.submit(work, *arguments)
         job.add_done_callback(lambda _job: _resolve(self._node, done))
         await done
         return job.result()

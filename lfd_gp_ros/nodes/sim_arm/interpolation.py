@@ -1,8 +1,7 @@
 """A `JointTrajectory` as joint_trajectory_controller follows it."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -23,6 +22,16 @@ def _hermite_matrix(orders: int) -> Floats:
 
 
 _HERMITE = {orders: _hermite_matrix(orders) for orders in (1, 2, 3)}
+# (3, 2K, 2K): the same for the polynomial and its first two derivatives.
+_DERIVATIVES = {
+    orders: np.array(
+        [
+            np.linalg.matrix_power(np.diag(np.arange(1.0, 2 * orders), 1), order) @ matrix
+            for order in range(3)
+        ]
+    )
+    for orders, matrix in _HERMITE.items()
+}
 
 
 def segment(start: Sequence[Floats], end: Sequence[Floats], duration: float) -> Floats:
@@ -32,42 +41,50 @@ def segment(start: Sequence[Floats], end: Sequence[Floats], duration: float) -> 
     return (_HERMITE[orders] @ np.array(scaled)) / duration ** np.arange(2.0 * orders)[:, None]
 
 
-class Following:
-    """An accepted message, from the moment it arrived. Joints that it leaves out hold still."""
+class Points(NamedTuple):
+    """A message of N points, for all the D joints of a controller.
 
-    def __init__(
-        self, message: Any, joints: Sequence[str], positions: Floats, velocities: Floats, now: float
-    ) -> None:
-        self._columns = [joints.index(name) for name in message.joint_names]
-        self._points = message.points
-        self._held = positions.copy()
-        self._arrival = [positions.copy(), velocities.copy(), np.zeros(len(joints))]
-        stamp = seconds(message.header.stamp)
-        delay = stamp - now if stamp else 0.0
-        self._times = [delay + seconds(point.time_from_start) for point in message.points]
+    Attributes:
+        stamp: in s.
+        times: (N,) in s.
+        states: (K, N, D): positions, then velocities and accelerations if every point has them.
+    """
 
-    @property
-    def duration(self) -> float:
-        """From arrival to the last point, in s."""
-        return self._times[-1]
+    stamp: float
+    times: Floats
+    states: Floats
 
-    def at(self, time: float) -> tuple[Floats, Floats]:
-        """The commanded positions and velocities, `time` s after arrival."""
-        upcoming = bisect_right(self._times, time)
-        if upcoming == len(self._times):
-            return self._state(upcoming - 1)[0], np.zeros(len(self._held))
-        begins = self._times[upcoming - 1] if upcoming else 0.0
-        start = self._state(upcoming - 1) if upcoming else self._arrival
-        coefficients = segment(start, self._state(upcoming), self._times[upcoming] - begins)
-        orders = np.arange(len(coefficients))
-        powers = (time - begins) ** orders
-        return powers @ coefficients, (orders[1:] * powers[:-1]) @ coefficients[1:]
-
-    def _state(self, index: int) -> list[Floats]:
-        point, state = self._points[index], []
-        for order, given in enumerate((point.positions, point.velocities, point.accelerations)):
-            if not len(given):
+    @classmethod
+    def of(cls, message: Any, joints: Sequence[str], held: Floats) -> "Points":
+        """From an accepted message. Joints that it leaves out stay at (D,) `held`."""
+        columns = [joints.index(name) for name in message.joint_names]
+        states: list[Floats] = []
+        for field in ("positions", "velocities", "accelerations"):
+            given = [getattr(point, field) for point in message.points]
+            if not all(map(len, given)):
                 break
-            state.append(np.zeros(len(self._held)) if order else self._held.copy())
-            state[-1][self._columns] = given
-        return state
+            states.append(np.tile(0 * held if states else held, (len(given), 1)))
+            states[-1][:, columns] = given
+        times = np.array([seconds(point.time_from_start) for point in message.points])
+        return cls(seconds(message.header.stamp), times, np.array(states))
+
+    def at(self, times: Floats) -> Floats:
+        """(3, M, D): positions and two derivatives at (M,) times from the first point's on."""
+        orders, count, width = self.states.shape
+        result = np.zeros((3, len(times), width))
+        result[0] = self.states[0, -1]
+        inside = int(times.searchsorted(self.times[-1])) if count > 1 else 0
+        if inside:
+            left = np.maximum(self.times.searchsorted(times[:inside], "right") - 1, 0)
+            spans = (self.times[left + 1] - self.times[left])[:, None]
+            scales = spans ** np.arange(orders)[:, None, None]
+            ends = np.concatenate([self.states[:, left + end] * scales for end in (0, 1)])
+            powers = ((times[:inside] - self.times[left])[:, None] / spans) ** np.arange(2 * orders)
+            values = np.einsum("dmk,kmj->dmj", powers @ _DERIVATIVES[orders], ends)
+            result[:, :inside] = values / spans ** np.arange(3)[:, None, None]
+        return result
+
+    def after(self, times: Floats, states: Floats) -> "Points":
+        """With (M,) times and (3, M, D) states put before its own."""
+        joined = np.concatenate([states[: len(self.states)], self.states], axis=1)
+        return Points(self.stamp, np.concatenate([times, self.times]), joined)

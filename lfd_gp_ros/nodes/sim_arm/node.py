@@ -4,6 +4,7 @@ from importlib.util import find_spec
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
+from rcl_interfaces.msg import ParameterDescriptor
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, Header
 from trajectory_msgs.msg import JointTrajectory
@@ -14,8 +15,11 @@ from lfd_gp_ros.nodes.parameters import declare, declare_changeable
 from lfd_gp_ros.nodes.runtime import LfdNode
 from lfd_gp_ros.nodes.sim_arm.acceptance import rejection
 from lfd_gp_ros.nodes.sim_arm.arm import Arm
+from lfd_gp_ros.nodes.sim_arm.controller import VERSIONS, Controller
 from lfd_gp_ros.nodes.sim_arm.settings import Faults, Settings
 from lfd_gp_ros.nodes.sim_arm.tool import Tool
+
+_READ_ONLY = ParameterDescriptor(read_only=True)
 
 
 class SimArm(LfdNode):
@@ -26,18 +30,29 @@ class SimArm(LfdNode):
         self._settings = settings = declare(self, Settings)
         self._faults = declare_changeable(self, Faults)
         start = settings.initial_positions or [0.0] * len(settings.joints)
-        self._arm = Arm(settings.joints, start, self._now())
+        version = VERSIONS[settings.version]
+        if version.blends:  # which is how a client tells it from the others
+            self.declare_parameter("allow_trajectory_replacement", True, _READ_ONLY)
+        self._controller = Controller(
+            np.array(start, dtype=float),
+            version,
+            path_tolerance=settings.path_tolerance,
+            from_command=settings.interpolate_from_desired_state,
+        )
+        self._arm = Arm(settings.joints, self._controller, self._now())
         self._tool = Tool(settings.initial_pose, self._now())
         self._joint_states = self.create_publisher(JointState, "joint_states", 10)
         self._current_pose = self.create_publisher(PoseStamped, "current_pose", 10)
         self.create_subscription(JointTrajectory, "joint_trajectory", self._on_trajectory, 1)
         self.create_subscription(Float64MultiArray, "commands", self._on_command, 1)
         self.create_subscription(PoseStamped, "target_pose", self._on_target, 1)
-        self._action = None
-        if settings.offer_action and find_spec("control_msgs"):
-            from lfd_gp_ros.nodes.sim_arm.action import TrajectoryAction
+        self._action = self._state = None
+        if find_spec("control_msgs"):
+            from lfd_gp_ros.nodes.sim_arm.action import StateTopic, TrajectoryAction
 
-            self._action = TrajectoryAction(self, self._arm, self._accepts, settings.path_tolerance)
+            self._state = StateTopic(self, self._arm)
+            if settings.offer_action:
+                self._action = TrajectoryAction(self, self._arm, self._accepts)
         self.create_timer(1 / settings.rate, self._cycle)
 
     def _now(self) -> float:
@@ -48,9 +63,9 @@ class SimArm(LfdNode):
         arm.advance(now.nanoseconds * 1e-9, faults)
         self._tool.advance(now.nanoseconds * 1e-9, faults)
         if self._action is not None:
-            self._action.supervise(faults.active)
-        if not faults.active:
-            arm.hold(arm.positions)
+            self._action.conclude()
+        if self._state is not None and faults.active:
+            self._state.publish()
         if faults.silent:
             return
         header = Header(stamp=now.to_msg(), frame_id=self._settings.frame)
@@ -82,7 +97,7 @@ class SimArm(LfdNode):
         elif not np.isfinite(positions).all():
             reason = "the command is not finite"
         if self._passes(reason):
-            self._arm.hold(positions)
+            self._controller.hold(positions)
 
     def _on_target(self, message: PoseStamped) -> None:
         target, reason = np.array(pose_values(message.pose)), None

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.nodes.parameters import parameter
+from lfd_gp_ros.nodes.sim_arm.controller import VERSIONS
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,14 @@ class Settings:
     offer_action: bool = parameter(
         True, "Offer `follow_joint_trajectory`, where control_msgs is installed."
     )
+    version: str = parameter(
+        "kilted", "The distribution whose controller it behaves as.", choices=tuple(VERSIONS)
+    )
+    interpolate_from_desired_state: bool = parameter(
+        False, "Start on a trajectory from the last command, not from the measured state."
+    )
     path_tolerance: float = parameter(
-        0.0, "Abort a goal when a joint is this far from its command; 0: never.", minimum=0
+        0.0, "Abort and hold when a joint is this far from its command; 0: never.", minimum=0
     )
 
     def __post_init__(self) -> None:

@@ -53,9 +53,7 @@ class Generation:
             request, plan, timed, sent = motion.asked, motion.plan, motion.timed, motion.sent
             response.warnings = motion.warnings
             try:
-                await self._worker.compute(
-                    self._fill, response, plan, sent.trajectory, sent.encoded
-                )
+                await self._worker.compute(self._fill, response, plan, sent.points, sent.encoded)
             except Exception as error:  # a client that is told of failure expects no motion
                 self._commander.stop(*explain(error))
                 raise

@@ -8,12 +8,12 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 
 from lfd_gp_ros.action import ExecuteSkill
+from lfd_gp_ros.motion.supervision.supervisor import Supervisor
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import explain
 from lfd_gp_ros.nodes.policy_server.api.preview import Preview
 from lfd_gp_ros.nodes.policy_server.api.request import Request
 from lfd_gp_ros.nodes.policy_server.execution.commander import Commander
-from lfd_gp_ros.nodes.policy_server.execution.execution import Execution
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse
 
 Feedback = ExecuteSkill.Feedback
@@ -63,21 +63,21 @@ class SkillAction:
             lambda: self._read(goal.request), lambda: goal.is_cancel_requested
         )
         self._preview.show(motion.plan)
-        execution = motion.execution
-        while (outcome := execution.outcome) is None:
-            goal.publish_feedback(_feedback(execution))
+        supervisor = motion.supervisor
+        while (outcome := supervisor.outcome) is None:
+            goal.publish_feedback(_feedback(supervisor))
             await self._pulse.next()
         result.code, result.message = outcome
-        result.phase, result.warnings = execution.phase, motion.warnings
+        result.phase, result.warnings = supervisor.phase, motion.warnings + supervisor.warnings
         result.duration, result.slowed = motion.timed.duration, bool(motion.timed.slowed)
         result.novelty, result.revision = float(motion.plan.novelty), motion.asked.revision
 
 
-def _feedback(execution: Execution) -> Any:
-    running = Feedback.RUNNING if execution.phase > 0 else Feedback.LEADING_IN
+def _feedback(supervisor: Supervisor) -> Any:
+    running = Feedback.RUNNING if supervisor.phase > 0 else Feedback.LEADING_IN
     return Feedback(
-        state=Feedback.STOPPING if execution.cause else running,
-        phase=execution.phase,
-        remaining=float(execution.remaining),
-        tracking_error=float(execution.tracking_error),
+        state=Feedback.STOPPING if supervisor.cause else running,
+        phase=supervisor.phase,
+        remaining=float(supervisor.remaining),
+        tracking_error=float(supervisor.tracking_error),
     )

@@ -1,6 +1,7 @@
 """The one way to move the arm. One motion runs at a time: a second is refused, not queued."""
 
 from collections.abc import Awaitable, Callable
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -9,29 +10,28 @@ from rclpy.node import Node
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import quoted
 from lfd_gp_ros.motion import Trajectory
+from lfd_gp_ros.motion.supervision.endings import Outcome
+from lfd_gp_ros.motion.supervision.evidence import at_rest
+from lfd_gp_ros.motion.supervision.handover import Command, from_rest
+from lfd_gp_ros.motion.supervision.link import Reading, Rules
+from lfd_gp_ros.motion.supervision.supervisor import Supervisor
 from lfd_gp_ros.motion.transitions import with_lead_in
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError, explain
 from lfd_gp_ros.nodes.policy_server.api.request import Request
-from lfd_gp_ros.nodes.policy_server.execution.execution import Execution, Outcome
+from lfd_gp_ros.nodes.policy_server.execution.link import Check, RosLink
 from lfd_gp_ros.nodes.policy_server.execution.motion import Motion
-from lfd_gp_ros.nodes.policy_server.execution.tracking_monitor import at_rest
 from lfd_gp_ros.nodes.policy_server.outputs.controller import Controller
-from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Output
 from lfd_gp_ros.nodes.policy_server.robot.description import Robot
 from lfd_gp_ros.nodes.policy_server.robot.joint_mapping import JointMapping
-from lfd_gp_ros.nodes.policy_server.robot.measurements import Reading, seconds_now
 from lfd_gp_ros.nodes.policy_server.robot.state import RobotState
 from lfd_gp_ros.nodes.policy_server.settings import Settings
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse, Worker
 from lfd_gp_ros.skill import Plan
 
 _DISCOVERY_TIME = 5.0  # s
+_START_UP_TIME = 60.0  # s for the process that plays setpoints, on a host that is busy
 _SETTLING_TIME = 1.0  # s
-_UNSTAMPED = (
-    "the arm's state is not stamped by this node's clock, so a stop or change may be less smooth;"
-    " check use_sim_time, and that the hosts' clocks agree"
-)
 
 
 class Commander:
@@ -40,6 +40,8 @@ class Commander:
     Attributes:
         motion: the one under way.
         last_outcome: how the one before ended.
+        checks: what every trajectory must pass before it is sent, besides the limits.
+        watchers: each is called with the motion at every look, the one that ends it included.
     """
 
     def __init__(
@@ -47,7 +49,10 @@ class Commander:
     ) -> None:
         self._node, self._settings, self._robot, self._state = node, settings, robot, state
         self._pulse, self._worker = pulse, Worker(node)
-        self.controller = Controller(node, settings.general, pulse)
+        self.controller = Controller(node, settings.general, pulse, state.clock)
+        self._rules = Rules(*(getattr(settings.safety, field.name) for field in fields(Rules)))
+        self.checks: list[Check] = []
+        self.watchers: list[Callable[[Motion], None]] = []
         self.motion: Motion | None = None
         self.last_outcome: Outcome | None = None
         self._preparing = self._changing = False
@@ -74,11 +79,11 @@ class Commander:
             self.motion = motion = await self._begin(await read(), canceled)
         finally:
             self._preparing = False
-        execution = motion.execution
-        self._node.executor.create_task(self._supervise, execution, canceled)
-        await self._pulse.until(lambda: execution.outcome or execution.output.accepted())
-        if execution.outcome and execution.outcome.code != Code.OK:
-            raise RefusedError(*execution.outcome)
+        supervisor = motion.supervisor
+        self._node.executor.create_task(self._supervise, motion, canceled)
+        await self._pulse.until(lambda: supervisor.outcome or supervisor.accepted)
+        if supervisor.outcome and supervisor.outcome.code != Code.OK:
+            raise RefusedError(*supervisor.outcome)
         return motion
 
     async def change(self, message: Any) -> tuple[Motion, list[str]]:
@@ -89,8 +94,7 @@ class Commander:
             raise RefusedError(Code.BUSY, "another change is being worked out")
         self._changing = True
         try:
-            margin = self._settings.safety.handover_time
-            return motion, await motion.change(message, self._worker, margin)
+            return motion, await motion.change(message, self._worker, self._pulse)
         finally:
             self._changing = False
 
@@ -99,83 +103,90 @@ class Commander:
         if not self._veto or code == Code.SHUTDOWN:
             self._veto = Outcome(code, message)
         if self.motion:
-            try:
-                self.motion.execution.stop(code, message)
-            except Exception as error:  # halting, as the controller's cancel does, beats going on
-                _give_up(
-                    self.motion.execution, Outcome(code, f"{message}; no smooth stop: {error}")
-                )
+            self.motion.supervisor.stop(code, message)
 
     async def _begin(self, request: Request, canceled: Callable[[], bool]) -> Motion:
         plan = await self._worker.compute(request.plan)
-        mapping = await self._mapping(request)
-        start = await self._resting(mapping)
+        link = await self._link(request)
+        start = await self._resting(link)
         await self._check_clock()
-        output = self.controller.output()
+        warnings = await link.synchronise(self._pulse)
         timed, command = await self._worker.compute(
-            self._prepare, request, plan, mapping, start.positions, output
+            self._prepare, request, plan, link, start.positions
         )
+        moved = link.distance((await self._read(link)).positions, start.positions)
         if self._veto or canceled():
             raise RefusedError(*(self._veto or (Code.CANCELED, "canceled before the arm moved")))
-        moved = _distances(mapping, self._read(mapping).positions, start.positions).max()
         if moved > self._settings.safety.goal_tolerance:
             raise RefusedError(Code.BUSY, f"the arm moved by {moved:.3g} while this was planned")
-        warnings = [*plan.warnings, *command.trajectory.warnings, *mapping.warnings]
-        warnings += [] if start.stamped or output.streams else [_UNSTAMPED]
-        execution = Execution(
-            self._node,
-            command,
-            output=output,
-            mapping=mapping,
-            state=self._state,
-            safety=self._settings.safety,
-        )
-        self._node.get_logger().info(f"executing {quoted(request.name)} on {output.name}")
+        link.output.begin(link.mapping.names)
+        supervisor = Supervisor(link, command, self._rules, self._state.clock.both)
+        warnings = [*plan.warnings, *command.trajectory.warnings, *link.mapping.warnings, *warnings]
+        self._node.get_logger().info(f"executing {quoted(request.name)} on {link.name}")
         for warning in warnings:
             self._node.get_logger().warning(warning)
-        return Motion(request, plan, timed, command, execution, warnings)
+        return Motion(request, plan, timed, command, link.mapping, supervisor, warnings)
 
-    async def _mapping(self, request: Request) -> JointMapping:
+    async def _link(self, request: Request) -> RosLink:
         def all_found() -> bool:
             heard = self._state.hears_anything() and not self._robot.description_is_due()
             output = self.controller.connected()
             return bool(self._veto or (heard and output and not output.discovering()))
 
+        await self._pulse.until(
+            lambda: self._veto or not self.controller.starting(), _START_UP_TIME
+        )
         await self._pulse.until(all_found, _DISCOVERY_TIME)
-        return JointMapping(
-            request.skill, self._robot, self._settings, await self.controller.joints()
+        parameters = await self.controller.parameters()
+        joints = self._settings.general.joints or tuple((parameters or {}).get("joints", ()))
+        mapping = JointMapping(request.skill, self._robot, self._settings, joints)
+        if not self._state.hears_anything():
+            self._check_state(mapping)
+        return RosLink(
+            self.controller.output(),
+            mapping,
+            self._state,
+            parameters=parameters,
+            stamps=self._settings.safety.stamp_handovers,
+            checks=self.checks,
         )
 
-    async def _resting(self, mapping: JointMapping) -> Reading:
+    async def _resting(self, link: RosLink) -> Reading:
         def resting() -> bool:
-            return not self._state.problem(mapping.names) and at_rest(
-                self._state.read(mapping.names), mapping.units, self._settings.safety
-            )
+            reading = link.read()
+            return reading is not None and at_rest(reading, link, self._rules)
 
-        await self._pulse.until(resting, _SETTLING_TIME if self._state.hears_anything() else 0.0)
-        reading = self._read(mapping)
-        if not at_rest(reading, mapping.units, self._settings.safety):
+        await self._pulse.until(resting, _SETTLING_TIME)
+        reading = await self._read(link)
+        if not at_rest(reading, link, self._rules):
             raise RefusedError(Code.BUSY, "the arm is moving faster than safety.rest_velocity")
         return reading
 
     async def _check_clock(self) -> None:
-        then = seconds_now(self._node)
-        await self._pulse.until(lambda: 0 < then < seconds_now(self._node), _SETTLING_TIME)
-        if not 0 < then < seconds_now(self._node):
+        now = self._state.clock.now
+        then = now()
+        await self._pulse.until(lambda: 0 < then < now(), _SETTLING_TIME)
+        if not 0 < then < now():
             raise RefusedError(
                 Code.NOT_CONFIGURED, "the clock stands still: use_sim_time needs a running /clock"
             )
 
-    def _read(self, mapping: JointMapping) -> Reading:
+    async def _read(self, link: RosLink) -> Reading:
+        """If the server has been held up, the state that is waiting for it gets time to come in."""
+        await self._pulse.until(link.read, _SETTLING_TIME)
+        self._check_state(link.mapping)
+        return self._state.read(link.mapping.names)
+
+    def _check_state(self, mapping: JointMapping) -> None:
         if problem := self._state.problem(mapping.names):
             raise RefusedError(Code.NO_JOINT_STATE, f"there is no fresh state: {problem}")
-        return self._state.read(mapping.names)
 
     def _prepare(
-        self, request: Request, plan: Plan, mapping: JointMapping, start: Floats, output: Output
+        self, request: Request, plan: Plan, link: RosLink, start: Floats
     ) -> tuple[Trajectory, Command]:
+        mapping = link.mapping
         path = mapping.path(plan.path, start)
-        distances = _distances(mapping, path.spline(0.0), start)
+        distances = np.abs(mapping.nearest(path.spline(0.0), start) - start) / mapping.units
         if distances.max() > (allowed := self._settings.safety.max_start_distance):
             raise RefusedError(
                 Code.START_TOO_FAR,
@@ -184,30 +195,22 @@ class Commander:
                 f" past safety.max_start_distance of {allowed:g}",
             )
         timed = request.timed(self._state.in_measured_frame(path), mapping.limits)
-        whole = with_lead_in(timed, start, mapping.limits, request.rate)
-        return timed, output.prepare(whole, mapping.limits)
+        return timed, from_rest(link, with_lead_in(timed, start, mapping.limits, request.rate))
 
-    async def _supervise(self, execution: Execution, canceled: Callable[[], bool]) -> None:
-        while execution.outcome is None:
+    async def _supervise(self, motion: Motion, canceled: Callable[[], bool]) -> None:
+        supervisor = motion.supervisor
+        while supervisor.outcome is None:
             await self._pulse.next()
+            if canceled():
+                supervisor.stop(Code.CANCELED, "the goal was canceled")
             try:
-                if canceled():
-                    execution.stop(Code.CANCELED, "the goal was canceled")
-                if execution.outcome is None:
-                    execution.supervise()
+                supervisor.look()
             except Exception as error:  # an arm that cannot be watched must not go on
-                _give_up(execution, Outcome(*explain(error)))
-        self.motion, self.last_outcome = None, execution.outcome
-        self._node.get_logger().info(f"the motion has ended: {execution.outcome.message}")
-
-
-def _distances(mapping: JointMapping, positions: Floats, others: Floats) -> Floats:
-    return np.abs(mapping.nearest(positions, others) - others) / mapping.units
-
-
-def _give_up(execution: Execution, outcome: Outcome) -> None:
-    try:
-        execution.halt(outcome)
-    except Exception as error:
-        outcome = Outcome(outcome.code, f"{outcome.message}; halting failed too: {error}")
-    execution.end(outcome, arrived=False)
+                supervisor.abandon(Outcome(*explain(error)))
+            for watcher in self.watchers:
+                try:
+                    watcher(motion)
+                except Exception as error:
+                    supervisor.stop(*explain(error))
+        self.motion, self.last_outcome = None, supervisor.outcome
+        self._node.get_logger().info(f"the motion has ended: {supervisor.outcome.message}")

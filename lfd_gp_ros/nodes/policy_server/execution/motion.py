@@ -11,16 +11,14 @@ from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.motion.excerpts import phase_at
 from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.sampling import sample
+from lfd_gp_ros.motion.supervision.handover import Command, Seam, continuing
+from lfd_gp_ros.motion.supervision.supervisor import Supervisor
 from lfd_gp_ros.motion.transitions import spliced
-from lfd_gp_ros.msg import Code
-from lfd_gp_ros.nodes.codes import RefusedError
 from lfd_gp_ros.nodes.policy_server.api.request import Request, read_task, read_via_points
-from lfd_gp_ros.nodes.policy_server.execution.execution import Execution
-from lfd_gp_ros.nodes.policy_server.outputs.output import Command
-from lfd_gp_ros.nodes.policy_server.waiting import Worker
+from lfd_gp_ros.nodes.policy_server.robot.joint_mapping import JointMapping
+from lfd_gp_ros.nodes.policy_server.waiting import Pulse, Worker
 from lfd_gp_ros.skill import Plan, ViaPoint
 
-_ATTEMPTS = 4
 _SAME_PHASE = 1e-4
 
 
@@ -33,7 +31,8 @@ class Motion:
         plan: the skill's latest plan.
         timed: the first trajectory, without its lead-in.
         sent: the same with it, as it went to the controller.
-        execution: what watches the arm.
+        mapping: from the skill's outputs to the controller's.
+        supervisor: what watches the arm.
         warnings: what the client should know.
         speed: relative to `asked`.
     """
@@ -42,17 +41,18 @@ class Motion:
     plan: Plan
     timed: Trajectory
     sent: Command
-    execution: Execution
+    mapping: JointMapping
+    supervisor: Supervisor
     warnings: list[str]
     speed: float = 1.0
 
-    async def change(self, message: Any, worker: Worker, handover_time: float) -> list[str]:
+    async def change(self, message: Any, worker: Worker, pulse: Pulse) -> list[str]:
         """Splice in what an `UpdateMotion` request asks for, or raise. Returns warnings."""
         speed = float(finite_array("speed", message.speed)) or self.speed
         if speed < 0:
             raise InputError(f"speed cannot be negative: {speed:g}")
         added = read_via_points(message.via_points, self.asked.skill)
-        trajectory, time = self.execution.trajectory, self.execution.commanded_time()
+        trajectory, time = self.supervisor.trajectory, self.supervisor.commanded_time
         phase = phase_at(trajectory, time)
         _check_ahead(added, phase)
         kept = _kept(self.plan.via_points, added, phase, message.replace_via_points)
@@ -66,8 +66,12 @@ class Motion:
         placed = plan.via_points[len(kept) :]
         _check_ahead(placed, phase)
         where = sample(trajectory, time).positions
-        path = await worker.compute(self.execution.mapping.path, plan.path, where, phase)
-        warnings = await self._splice(request, path, placed, worker, handover_time)
+        path = await worker.compute(self.mapping.path, plan.path, where, phase)
+        change = self.supervisor.change(
+            lambda seam: worker.submit(self._spliced, request, path, placed, seam)
+        )
+        await pulse.until(lambda: change.done)
+        warnings = change.result().trajectory.warnings
         self.plan, self.speed = plan, speed
         return [*plan.warnings, *warnings]
 
@@ -79,43 +83,20 @@ class Motion:
         duration = request.duration or replace(request, via_points=()).plan().path.duration
         return replace(request, duration=duration / speed)
 
-    async def _splice(
-        self, request: Request, path: Path, added: Sequence[ViaPoint], worker: Worker, margin: float
-    ) -> tuple[str, ...]:
-        """The splice must lie ahead of the controller when it arrives, so a slow one is redone."""
-        execution, lead = self.execution, 2 * margin
-        for _ in range(_ATTEMPTS):
-            self._check_running()
-            origin, tail = execution.tail()
-            began = max(execution.commanded_time() - origin, 0.0)
-            if began + lead >= tail.duration:
-                raise RefusedError(Code.NOT_MOVING, "the motion is too near its end to be changed")
-            _check_ahead(added, phase_at(tail, began + lead))
-            command = await worker.compute(self._spliced, request, tail, began + lead, path)
-            self._check_running()
-            spent = execution.commanded_time() - origin - began
-            if spent + margin <= lead:
-                execution.hand_over(origin, command)
-                return command.trajectory.warnings
-            lead = 2 * spent + margin
-        raise RefusedError(Code.BUSY, "the change could not be worked out in time")
-
-    def _spliced(self, request: Request, tail: Trajectory, time: float, path: Path) -> Command:
-        limits = self.execution.mapping.limits
+    def _spliced(
+        self, request: Request, path: Path, added: Sequence[ViaPoint], seam: Seam
+    ) -> Command:
+        _check_ahead(added, phase_at(seam.tail, seam.time))
         trajectory = spliced(
-            replace(tail, warnings=()),
-            time,
+            replace(seam.tail, warnings=()),
+            seam.time,
             path,
-            limits,
+            self.mapping.limits,
             duration=request.duration,
             rate=request.rate,
             fastest=request.fastest,
         )
-        return self.execution.output.prepare(trajectory, limits)
-
-    def _check_running(self) -> None:
-        if ending := self.execution.cause or self.execution.outcome:
-            raise RefusedError(Code.NOT_MOVING, f"the motion is over: {ending.message}")
+        return continuing(self.supervisor.link, seam, trajectory)
 
 
 def _check_ahead(via_points: Sequence[ViaPoint], phase: float) -> None:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
+from uuid import uuid4
 
 from action_msgs.msg import GoalStatus
 from control_msgs.action import FollowJointTrajectory
@@ -11,30 +12,28 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 from rclpy.task import Future
 from trajectory_msgs.msg import JointTrajectory
+from unique_identifier_msgs.msg import UUID
 
 from lfd_gp_ros.errors import quoted
 from lfd_gp_ros.motion import Trajectory
+from lfd_gp_ros.motion.supervision.endings import Outcome
+from lfd_gp_ros.motion.supervision.link import Cue, News
 from lfd_gp_ros.msg import Code
-from lfd_gp_ros.nodes.codes import RefusedError
+from lfd_gp_ros.nodes.conversion import time_message
 from lfd_gp_ros.nodes.policy_server.api.messages import joint_trajectory_message
-from lfd_gp_ros.nodes.policy_server.outputs.output import Command, Cue, Output
-from lfd_gp_ros.nodes.policy_server.outputs.stamping import stamped
-from lfd_gp_ros.nodes.policy_server.robot.measurements import Measurements, Reading, seconds_now
-
-_LONGEST_SILENCE = 2.0  # s; the controller gives feedback 20 times a second by default
-_FEEDBACK_LIFE = 0.25  # s
+from lfd_gp_ros.nodes.policy_server.outputs.output import Output
+from lfd_gp_ros.nodes.policy_server.outputs.watch import ControllerWatch
 
 
-@dataclass
+@dataclass(eq=False)
 class _Goal:
     """One goal, and what has been heard of it."""
 
-    names: tuple[str, ...]
-    heard: float
     handle: Any = None
-    gives_feedback: bool = False
-    succeeded: bool = False
-    failure: RefusedError | None = None
+    rejected: bool = False
+    unwanted: bool = False
+    over: bool = False
+    failure: Outcome | None = None
 
 
 class ActionOutput(Output):
@@ -42,89 +41,84 @@ class ActionOutput(Output):
 
     cancels = True
 
-    def __init__(self, node: Node, action: str) -> None:
-        self._node = node
-        self.name = node.resolve_topic_name(action)
+    def __init__(self, node: Node, action: str, watch: ControllerWatch) -> None:
+        self.name, self._watch = action, watch
         # The resolved name, because remapping does not reach actions on every distribution.
-        self._client = ActionClient(node, FollowJointTrajectory, self.name)
-        self._desired = Measurements(self.name, _FEEDBACK_LIFE)
-        self._goal: _Goal | None = None
-        self._running: _Goal | None = None
-
-    def _encode(self, trajectory: Trajectory) -> JointTrajectory:
-        return joint_trajectory_message(trajectory)
+        self._client = ActionClient(node, FollowJointTrajectory, action)
+        self._goals: list[_Goal] = []  # the last that was accepted, and any since
 
     def connected(self) -> bool:
         return self._client.server_is_ready()
 
-    def send(self, command: Command, cue: Cue) -> None:
-        self._goal = goal = _Goal(command.trajectory.names, heard=cue.now)
+    def begin(self, names: tuple[str, ...]) -> None:
+        self._watch.begin(names)
+        self._goals = []
+
+    def encode(self, points: Trajectory) -> JointTrajectory:
+        return joint_trajectory_message(points)
+
+    def send(self, encoded: JointTrajectory, cue: Cue) -> None:
+        encoded.header.stamp = time_message(cue.stamp)
+        self._goals.append(goal := _Goal())
+        self._watch.expect_goal(identity := uuid4().bytes)
         answer = self._client.send_goal_async(
-            FollowJointTrajectory.Goal(trajectory=stamped(command.encoded, cue)),
+            FollowJointTrajectory.Goal(trajectory=encoded),
             partial(self._on_feedback, goal),
+            UUID(uuid=list(identity)),
         )
         answer.add_done_callback(partial(self._on_answer, goal))
 
-    def accepted(self) -> bool:
-        return self._goal is not None and self._goal.handle is not None
+    def news(self) -> News:
+        news = self._watch.news()
+        if not self._goals:
+            return news
+        goal = self._goals[-1]
+        failure = news.failure or goal.failure
+        if goal.rejected and len(self._goals) > 1:  # so the one before it still runs
+            self._goals.pop()
+        if not (failure or goal.over or self.connected()):
+            failure = Outcome(Code.CONTROLLER_LOST, f"{self.name} has vanished")
+        return news._replace(accepted=goal.handle is not None, failure=failure)
 
-    def commanded(self) -> Reading | None:
-        if self._goal is None or self._desired.problem(self._goal.names):
-            return None
-        return self._desired.read(self._goal.names)
-
-    def failure(self, listening_since: float) -> RefusedError | None:
-        goal = self._goal
-        if goal is None or goal.succeeded:
-            return None
-        silence = seconds_now(self._node) - max(goal.heard, listening_since)
-        silent = silence > _LONGEST_SILENCE and (goal.gives_feedback or goal.handle is None)
-        if goal.failure is None and (silent or not self.connected()):
-            # Humble's controller gives no result for a goal that another has replaced.
-            goal.failure = RefusedError(
-                Code.CONTROLLER_LOST, f"{self.name} has vanished, or has dropped the goal unasked"
-            )
-        return goal.failure
-
-    def release(self, *, arrived: bool) -> None:
-        if self._running is not None and not (arrived and self._running is self._goal):
-            self._running.handle.cancel_goal_async()
-        self._goal = self._running = None
-        self._desired = Measurements(self.name, _FEEDBACK_LIFE)
+    def release(self, *, cancel: bool) -> None:
+        for goal in self._goals if cancel else ():
+            goal.unwanted = True
+            if goal.handle and not goal.over:
+                goal.handle.cancel_goal_async()
+        self._goals = []
 
     def _on_answer(self, goal: _Goal, answer: Future) -> None:
         handle = answer.result()
         if not handle.accepted:
-            goal.failure = RefusedError(
-                Code.CONTROLLER_REJECTED,
-                f"{self.name} rejected the trajectory, and logs why;"
-                " is it active, and are its joints those of parameter joints?",
+            goal.rejected, goal.failure = (
+                True,
+                Outcome(
+                    Code.CONTROLLER_REJECTED,
+                    f"{self.name} rejected the trajectory, and logs why;"
+                    " is it active, and are its joints those of parameter joints?",
+                ),
             )
-        elif self._goal is None:  # too late: nobody supervises this goal any more
+        elif goal.unwanted:  # too late: nobody supervises this goal any more
             handle.cancel_goal_async()
         else:
-            goal.handle, goal.heard, self._running = handle, seconds_now(self._node), goal
+            goal.handle = handle
             handle.get_result_async().add_done_callback(partial(self._on_result, goal))
+            if goal in self._goals:
+                del self._goals[: self._goals.index(goal)]
 
     def _on_feedback(self, goal: _Goal, message: Any) -> None:
-        feedback, now = message.feedback, seconds_now(self._node)
-        goal.heard, goal.gives_feedback = now, True
-        if goal is self._goal:
-            names, positions = feedback.joint_names, feedback.desired.positions
-            self._desired.record(names, positions, (), stamp=feedback.header.stamp, now=now)
+        if goal in self._goals:
+            self._watch.take_feedback(message.feedback)
 
     def _on_result(self, goal: _Goal, answer: Future) -> None:
         status, result = answer.result().status, answer.result().result
-        if goal is self._running:
-            self._running = None
-        if status == GoalStatus.STATUS_SUCCEEDED:
-            goal.succeeded = True
-        elif status == GoalStatus.STATUS_CANCELED or re.search("pre-?empt", result.error_string):
-            goal.failure = RefusedError(
+        goal.over = True
+        if status == GoalStatus.STATUS_CANCELED or re.search("pre-?empt", result.error_string):
+            goal.failure = Outcome(
                 Code.PREEMPTED, f"another client of {self.name} replaced or canceled the motion"
             )
-        else:
-            goal.failure = RefusedError(
+        elif status != GoalStatus.STATUS_SUCCEEDED:
+            goal.failure = Outcome(
                 Code.CONTROLLER_ABORTED,
                 f"{self.name} aborted with code {result.error_code}: {quoted(result.error_string)}",
             )

@@ -6,6 +6,8 @@ releases it. If the server dies it finishes the trajectory, as a controller woul
 
 import io
 import json
+import math
+import select
 import struct
 import sys
 from contextlib import suppress
@@ -23,20 +25,22 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import Float64MultiArray, Header
 
 from lfd_gp_ros.motion import Trajectory
-from lfd_gp_ros.motion.sampling import sample
+from lfd_gp_ros.motion.supervision.player import Player
 from lfd_gp_ros.motion.trajectory import POINT_ARRAYS
-from lfd_gp_ros.nodes.conversion import pose_message, time_message
+from lfd_gp_ros.nodes.conversion import pose_message
 from lfd_gp_ros.nodes.policy_server.api.messages import doubles
-from lfd_gp_ros.nodes.policy_server.robot.measurements import seconds_now
+from lfd_gp_ros.nodes.policy_server.clock import ArmClock
 from lfd_gp_ros.nodes.steady import steady_timer
 
-# From the server: a start time followed by an encoded trajectory, or else RELEASE.
-START = struct.Struct("d")
-RELEASE = b""
-# To the server: how many subscribers the topic has.
-LISTENERS = struct.Struct("I")
+# From the server: an origin (NaN: from the start) and an encoded trajectory; or RELEASE, or CANCEL.
+ORIGIN = struct.Struct("d")
+RELEASE, CANCEL = b"", b"."
+# To the server: the topic's subscribers, the trajectories received, whether the last was taken, the
+# time and the place in the trajectory; then the setpoint, if there is one.
+STATUS = struct.Struct("II?dd")
 
-_REPORT_PERIOD = 0.2  # s
+_IDLE_REPORTS = 0.2  # s apart
+_REPORTS = 0.009  # s apart at least, while playing
 
 
 @dataclass(frozen=True)
@@ -81,19 +85,20 @@ class _Streamer(Node):
         self._poses, self._line = setup.poses, line
         kind = PoseStamped if setup.poses else Float64MultiArray
         self._publisher = self.create_publisher(kind, setup.topic, 1)
-        self._playing: tuple[float, Trajectory] | None = None
+        self._player, self._arm_clock = Player(1 / setup.rate), ArmClock(self)
+        self._received, self._taken, self._reported = 0, True, -math.inf
         self._released = self._orphaned = False
-        self._listeners = 0
+        self._listeners, self._told = 0, -1
         self._cycle = self.create_timer(1 / setup.rate, self._publish)
         self._cycle.cancel()
-        steady_timer(self, _REPORT_PERIOD, self._report)
+        steady_timer(self, _IDLE_REPORTS, self._count_listeners)
         self._orders: SimpleQueue[bytes | None] = SimpleQueue()
         self._order_came = self.create_guard_condition(self._obey)
         Thread(target=self._listen, daemon=True).start()
 
     @property
     def finished(self) -> bool:
-        return self._orphaned and (self._playing is None or not self._listeners)
+        return self._orphaned and (self._player.trajectory is None or not self._listeners)
 
     def _listen(self) -> None:
         with suppress(EOFError, OSError):
@@ -107,33 +112,46 @@ class _Streamer(Node):
         while not self._orders.empty():
             order = self._orders.get()
             self._orphaned, self._released = order is None, not order
-            if order:
-                self._playing = START.unpack_from(order)[0], _decode(order[START.size :])
+            if order == CANCEL:
+                self._rest()
+            elif order:
+                (origin,), trajectory = ORIGIN.unpack_from(order), _decode(order[ORIGIN.size :])
+                self._taken = self._player.take(trajectory, None if math.isnan(origin) else origin)
+                self._received += 1
                 if self._cycle.is_canceled():
                     self._cycle.reset()
 
     def _publish(self) -> None:
-        if self._playing is None:
+        now, trajectory = self._arm_clock.now(), self._player.trajectory
+        if (setpoint := self._player.setpoint(now)) is None or trajectory is None:
             return
-        now = seconds_now(self)
-        start, trajectory = self._playing
-        setpoint = sample(trajectory, now - start).positions
+        played = setpoint.tobytes()
         if self._poses:
             setpoint[3:] /= np.linalg.norm(setpoint[3:])
-            header = Header(stamp=time_message(now), frame_id=trajectory.frame)
+            header = Header(stamp=self.get_clock().now().to_msg(), frame_id=trajectory.frame)
             self._publisher.publish(PoseStamped(header=header, pose=pose_message(setpoint)))
         else:
             self._publisher.publish(Float64MultiArray(data=doubles(setpoint)))
-        if self._released and now - start >= trajectory.duration:
-            self._playing = None
-            self._cycle.cancel()
+        if abs(now - self._reported) > _REPORTS:
+            self._report(now, played)
+        if self._released and self._player.time >= trajectory.duration:
+            self._rest()
 
-    def _report(self) -> None:
-        listeners = self._publisher.get_subscription_count()
-        if listeners != self._listeners:
-            self._listeners = listeners
-            with suppress(OSError):
-                self._line.send_bytes(LISTENERS.pack(listeners))
+    def _rest(self) -> None:
+        self._player.trajectory = None
+        self._cycle.cancel()
+
+    def _count_listeners(self) -> None:
+        self._listeners = self._publisher.get_subscription_count()
+        if self._listeners != self._told:
+            self._report(self._arm_clock.now(), b"")
+
+    def _report(self, now: float, setpoint: bytes) -> None:
+        status = STATUS.pack(self._listeners, self._received, self._taken, now, self._player.time)
+        with suppress(OSError):
+            if select.select([], [self._line], [], 0)[1]:  # a held-up server must not hold this up
+                self._line.send_bytes(status + setpoint)
+                self._reported, self._told = now, self._listeners
 
 
 def _main() -> None:

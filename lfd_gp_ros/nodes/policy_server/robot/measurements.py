@@ -2,59 +2,27 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import repeat
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from rclpy.node import Node
 
-from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import listed
-from lfd_gp_ros.formats.recordings.messages import nanoseconds
+from lfd_gp_ros.motion.supervision.link import Reading
 
 _MOST_NAMES = 4096
-_SAME_CLOCK = 0.25  # s between a stamp and its arrival, past which the clocks differ
 _LEAP_TO_ZERO = 0.05  # further than a joint moves between two readings
 _DISPUTE_TIME = 1.0  # s
 _SPEED_WINDOW = 0.2  # s over which a velocity that is not sent is estimated
-
-
-@dataclass(frozen=True)
-class Reading:
-    """Where some joints were at one instant.
-
-    Attributes:
-        time: in s, on the node's clock.
-        positions: (D,).
-        velocities: (D,), per s; estimated where none was sent.
-        stamped: whether the sender's stamps agree with the node's clock.
-    """
-
-    time: float
-    positions: Floats
-    velocities: Floats
-    stamped: bool
 
 
 class _Sample(NamedTuple):
     position: float
     velocity: float
     time: float
+    stamp: float
     arrival: float
-    stamped: bool
-
-
-def seconds_now(node: Node) -> float:
-    """The time on the node's clock, which may be simulated."""
-    return node.get_clock().now().nanoseconds * 1e-9
-
-
-def _sample_time(stamp: Any, now: float) -> tuple[float, bool]:
-    """When a message that arrives `now` was measured, and whether its stamp told that."""
-    time = nanoseconds(stamp) * 1e-9
-    return (time, True) if time and abs(now - time) < _SAME_CLOCK else (now, False)
 
 
 class Measurements:
@@ -65,7 +33,7 @@ class Measurements:
         self._timeout = timeout
         self._samples: dict[str, _Sample] = {}
         self._leaps: dict[str, tuple[float, float]] = {}
-        self._windows: dict[str, tuple[float, float, float]] = {}
+        self._windows: dict[str, tuple[float, float, float, float]] = {}
 
     def record(
         self,
@@ -73,7 +41,7 @@ class Measurements:
         positions: Sequence[float],
         velocities: Sequence[float],
         *,
-        stamp: Any,
+        stamp: float,
         now: float,
     ) -> None:
         """Take in one message. A position that is missing or not finite counts as no news."""
@@ -83,7 +51,6 @@ class Measurements:
             self._samples.clear()
             self._leaps.clear()
             self._windows.clear()
-        time, stamped = _sample_time(stamp, now)
         arrival = monotonic()  # so that a simulator that has died does not look fresh for ever
         speeds = velocities if len(velocities) == len(names) else repeat(math.nan)
         for name, position, velocity in zip(names, positions, speeds, strict=False):
@@ -91,8 +58,8 @@ class Measurements:
                 self._note_zero(name, arrival)
             if math.isfinite(position):
                 if not math.isfinite(velocity):
-                    velocity = self._estimated_velocity(name, position, time)
-                self._samples[name] = _Sample(position, velocity, time, arrival, stamped)
+                    velocity = self._estimated_velocity(name, position, stamp, now)
+                self._samples[name] = _Sample(position, velocity, now, stamp, arrival)
 
     def fresh(self) -> list[str]:
         """The names that have been heard lately. Arrival counts, as stamps may be anything."""
@@ -113,18 +80,19 @@ class Measurements:
         return ""
 
     def read(self, names: Sequence[str]) -> Reading:
-        """The latest of `names`, which must have been heard, brought to one instant."""
+        """The latest of `names`, which must have been heard, at the instant of the oldest."""
         samples = [self._samples[name] for name in names]
-        newest = max(samples, key=lambda sample: sample.time)
+        oldest = min(samples, key=lambda sample: sample.time)
         positions, velocities, times = np.array([sample[:3] for sample in samples]).T
-        positions = positions + velocities * (newest.time - times)
-        return Reading(newest.time, positions, velocities, newest.stamped)
+        positions = positions + velocities * (oldest.time - times)
+        return Reading(oldest.time, oldest.stamp, positions, velocities)
 
-    def _estimated_velocity(self, name: str, position: float, time: float) -> float:
-        began, origin, velocity = self._windows.setdefault(name, (time, position, 0.0))
-        if abs(time - began) >= _SPEED_WINDOW:
-            velocity = (position - origin) / (time - began)
-            self._windows[name] = (time, position, velocity)
+    def _estimated_velocity(self, name: str, position: float, stamp: float, now: float) -> float:
+        began, stamped, origin, velocity = self._windows.setdefault(name, (now, stamp, position, 0))
+        if (span := abs(now - began)) >= _SPEED_WINDOW:
+            # Stamps are the better guide where messages come in bunches, if they run at all.
+            velocity = (position - origin) / max(stamp - stamped if stamped else span, span / 2)
+            self._windows[name] = (now, stamp, position, velocity)
         return velocity
 
     def _note_zero(self, name: str, now: float) -> None:

@@ -12,10 +12,12 @@ from lfd_gp_ros.errors import quoted
 from lfd_gp_ros.formats.recordings.messages import pose_values
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.supervision.link import Reading
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError
+from lfd_gp_ros.nodes.policy_server.clock import ArmClock, seconds
 from lfd_gp_ros.nodes.policy_server.robot.description import Robot
-from lfd_gp_ros.nodes.policy_server.robot.measurements import Measurements, Reading, seconds_now
+from lfd_gp_ros.nodes.policy_server.robot.measurements import Measurements
 from lfd_gp_ros.nodes.policy_server.robot.tool_motion import tool_states
 from lfd_gp_ros.nodes.policy_server.settings import Settings
 from lfd_gp_ros.nodes.qos import any_publisher
@@ -24,10 +26,14 @@ _DEPTH = 10  # for publishers that interleave; any deeper would only hold old ne
 
 
 class RobotState:
-    """Joints come from `joint_states`. A pose comes through kinematics, or from `current_pose`."""
+    """Joints come from `joint_states`. A pose comes through kinematics, or from `current_pose`.
+
+    Attributes:
+        clock: the one that readings are timed by.
+    """
 
     def __init__(self, node: Node, robot: Robot, settings: Settings) -> None:
-        self._node, self._robot = node, robot
+        self.clock, self._robot = ArmClock(node), robot
         poses = settings.general.output == "pose_setpoints"
         self._through_kinematics = poses and robot.has_kinematics
         kind, topics, callback = JointState, settings.general.joint_topics, self._on_joints
@@ -57,7 +63,7 @@ class RobotState:
         joints = self._measurements.read(chain.joints)
         rates = joints.velocities[None]
         poses, velocities, _ = tool_states(chain, joints.positions[None], rates, 0 * rates)
-        return replace(joints, positions=poses[0], velocities=velocities[0])
+        return joints._replace(positions=poses[0], velocities=velocities[0])
 
     def joint_positions(self, joints: Sequence[str]) -> Floats:
         """(J,), or a refusal if they are not fresh."""
@@ -76,13 +82,17 @@ class RobotState:
         return replace(path, frame=path.frame or self._frame)
 
     def _on_joints(self, message: JointState) -> None:
-        stamp, now = message.header.stamp, seconds_now(self._node)
+        stamp, now = seconds(message.header.stamp), self.clock.now()
         self._measurements.record(
             message.name, message.position, message.velocity, stamp=stamp, now=now
         )
 
     def _on_pose(self, message: PoseStamped) -> None:
-        stamp, now, pose = message.header.stamp, seconds_now(self._node), pose_values(message.pose)
+        stamp, now, pose = (
+            seconds(message.header.stamp),
+            self.clock.now(),
+            pose_values(message.pose),
+        )
         if any(pose[3:]):
             self._frame = message.header.frame_id
             self._measurements.record(POSE_NAMES, pose, (), stamp=stamp, now=now)
