@@ -1,13 +1,10 @@
-"""The files in config/, given to the real nodes."""
+"""The files in config/ and the manual's tables, held to the real nodes."""
 
 import pytest
 import yaml
-from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
-from rclpy.parameter import parameter_value_to_python
 
+from docs.parameter_tables import NODES, PAGE, declared, with_table
 from test.conftest import ROOT
-
-ROS_OWN = {"use_sim_time", "start_type_description_service"}
 
 
 def flat(mapping, prefix=""):
@@ -23,12 +20,8 @@ def written(file, node):
     return dict(flat(document[f"/**/{node}"]["ros__parameters"]))
 
 
-def declared(ros, node):
-    listing = ros.call(ListParameters, f"{node}/list_parameters", ListParameters.Request())
-    names = sorted(set(listing.result.names) - ROS_OWN)
-    reply = ros.call(GetParameters, f"{node}/get_parameters", GetParameters.Request(names=names))
-    values = [parameter_value_to_python(value) for value in reply.values]
-    return {name: [] if v in ([""], None) else v for name, v in zip(names, values, strict=True)}
+def values(ros, node):
+    return {name: value for name, (value, _) in declared(ros, node).items()}
 
 
 @pytest.fixture(autouse=True)
@@ -36,16 +29,17 @@ def ros_home(ros, tmp_path, monkeypatch):
     monkeypatch.setenv("ROS_HOME", str(tmp_path))
 
 
-@pytest.mark.parametrize("node", ["learner", "policy_server", "recorder", "sim_arm"])
-def test_a_node_s_file_has_every_parameter_at_its_default(ros, start, node):
+@pytest.mark.parametrize("node", NODES)
+def test_a_node_s_file_and_table_have_every_parameter_at_its_default(ros, start, node):
     plain = start(node)
-    defaults = declared(ros, node)
-    request = DescribeParameters.Request(names=list(defaults))
-    reply = ros.call(DescribeParameters, f"{node}/describe_parameters", request)
-    assert all(descriptor.description for descriptor in reply.descriptors)
+    parameters = declared(ros, node)
+    assert all(descriptor.description for _, descriptor in parameters.values())
     assert plain.stop() == 0
     start(node, arguments=["-r", "__ns:=/a", "--params-file", f"{ROOT}/config/{node}.yaml"])
-    assert defaults == written(node, node) == declared(ros, f"a/{node}")
+    defaults = {name: value for name, (value, _) in parameters.items()}
+    assert defaults == written(node, node) == values(ros, f"a/{node}")
+    page = PAGE.read_text()
+    assert with_table(page, node, parameters) == page, "run: python -m docs.parameter_tables"
 
 
 @pytest.mark.parametrize("robot", ["ur", "franka"])
@@ -54,8 +48,8 @@ def test_a_robot_s_file_sets_only_parameters_that_exist(ros, start, robot):
     for node in nodes:
         start(node, arguments=["--params-file", f"{ROOT}/config/{robot}.yaml"])
     for node in nodes:
-        values = declared(ros, node)
-        assert {name: values.get(name) for name in written(robot, node)} == written(robot, node)
+        found = values(ros, node)
+        assert {name: found.get(name) for name in written(robot, node)} == written(robot, node)
 
 
 def test_the_server_s_topics_are_parameters(ros, start):
