@@ -22,6 +22,7 @@ from lfd_gp_ros.formats import load_skill
 from lfd_gp_ros.formats.store import is_store, stored_fit, stored_skills
 from lfd_gp_ros.formats.store.skill_file import is_skill_file
 from lfd_gp_ros.gp import CHOICES
+from lfd_gp_ros.gp.progress import reporting
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.skill import FitOptions, Skill, evaluate, find_suspects
 from lfd_gp_ros.skill.evaluation.cross_validation import HOLD_OUTS, Evaluation, Scores
@@ -61,10 +62,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     given, demonstrations = fit_options(arguments), read_inputs(arguments)
     options = _options_fitted_with(arguments) | given
-    with progress("fitting"):
-        suspects = find_suspects(Skill.fit(demonstrations, **options), demonstrations)
+    with progress("fitting") as report, reporting(report):
+        skill = Skill.fit(demonstrations, **options)
+        suspects = find_suspects(skill, demonstrations)
     models = _all_models(options) if arguments.compare else [options]
-    results = [each for own in models for each in _results(demonstrations, own, arguments.folds)]
+    results = [
+        each for own in models for each in _results(skill, demonstrations, own, arguments.folds)
+    ]
     if arguments.json:
         document = {"scores": list(map(_entry, results)), "suspects": list(map(asdict, suspects))}
         print(json.dumps(document, indent=2))
@@ -92,7 +96,7 @@ def _all_models(options: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _results(
-    demonstrations: Sequence[Demonstration], options: dict[str, Any], folds: int
+    skill: Skill, demonstrations: Sequence[Demonstration], options: dict[str, Any], folds: int
 ) -> Iterator[_Result]:
     chosen = FitOptions.of(options)
     for hold_out in HOLD_OUTS:
@@ -100,7 +104,12 @@ def _results(
         try:
             with progress(f"{model}, by {hold_out}") as report:
                 evaluation = evaluate(
-                    demonstrations, hold_out=hold_out, folds=folds, report=report, **options
+                    demonstrations,
+                    hold_out=hold_out,
+                    folds=folds,
+                    report=report,
+                    fitted=skill,
+                    **options,
                 )
         except TooLargeError as error:
             warnings.warn(f"{model} is left out: {error}", stacklevel=1)

@@ -12,6 +12,7 @@ from lfd_gp_ros.cli.summary import skill_lines
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.formats import save_skill
 from lfd_gp_ros.formats.store.skill_file import is_skill_file
+from lfd_gp_ros.gp.progress import reporting
 from lfd_gp_ros.skill import Skill
 
 EXAMPLES = [
@@ -44,7 +45,7 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"{output} is a recording, and will not be overwritten")
     demonstrations = read_inputs(arguments)
     started = time.perf_counter()
-    with progress("fitting"):
+    with progress("fitting") as report, reporting(report):
         skill = Skill.fit(demonstrations, **options)
     seconds = time.perf_counter() - started
     save_skill(skill, output, () if arguments.no_demonstrations else demonstrations)

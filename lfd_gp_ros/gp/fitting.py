@@ -12,6 +12,7 @@ from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, Design, Likelihood, Output
 from lfd_gp_ros.gp.noise import Noise, NoiseEstimator
 from lfd_gp_ros.gp.observations import Observations
 from lfd_gp_ros.gp.options import ModelOptions
+from lfd_gp_ros.gp.progress import report
 from lfd_gp_ros.gp.search import search
 from lfd_gp_ros.gp.solvers.choice import SOLVERS, choose_solver, grid_obstacle
 from lfd_gp_ros.gp.threads import single_threaded
@@ -23,7 +24,6 @@ _MOST_SEARCHED_ROWS = 800  # conditions × phases, where the grid solver is not 
 _FEWEST_SEARCHED_CONDITIONS = 8
 
 _FIRST_NOISE = 1e-3  # of a standardised output without replicates
-_NOISE_ROUNDS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,25 +83,26 @@ class Training:
         estimate = NoiseEstimator(design)
         silence = Noise(np.zeros(len(design.phases)), np.zeros((len(rows), 1)))
         outputs = zip(self.means[:, rows], self.squares[:, rows], self.scales, strict=True)
+        fits: list[tuple[dict[str, float], Noise]] = []
         with single_threaded():  # however many the conditions, these matrices are small
-            fits = [
-                _learn_output(design, estimate, means, squares) if scale else ({}, silence)
-                for means, squares, scale in outputs
-            ]
+            for means, squares, scale in outputs:
+                report(len(fits), len(self.scales))
+                fits.append(
+                    _learn_output(design, estimate, means, squares) if scale else ({}, silence)
+                )
         learnt = Learnt([fit[0] for fit in fits], [fit[1] for fit in fits], design.conditions)
         return learnt if len(rows) == len(self.design.counts) else self.carry_over(learnt)
 
     def carry_over(self, learnt: Learnt) -> Learnt:
-        """Keep what was learnt on much the same data, but take the noise from these replicates."""
-        design = self.design
-        if not design.is_replicated:
-            return learnt
-        estimate = NoiseEstimator(design)
+        """Keep what was learnt on like data, but take what this data shows of the noise."""
+        design, noises, anchors = self.design, learnt.noises, learnt.anchors
+        if design.is_replicated:
+            noises, anchors = list(map(NoiseEstimator(design), self.squares)), design.conditions
         noises = [
-            replace(estimate(squares), ceiling=noise_ceiling(means, design))
-            for means, squares in zip(self.means, self.squares, strict=True)
+            replace(noise, ceiling=noise_ceiling(means, design))
+            for noise, means in zip(noises, self.means, strict=True)
         ]
-        return Learnt(learnt.hyperparameters, noises, design.conditions)
+        return Learnt(learnt.hyperparameters, noises, anchors)
 
     def _searched_rows(self) -> Integers:
         """The same for every solver, so that all find the same hyperparameters."""
@@ -128,16 +129,15 @@ def _learn_output(
     similarity, ceiling = estimate.similarity, noise_ceiling(means, design)
     start = {"time.length": _first_length(means, design)}
     if design.is_replicated:  # the scatter gives the noise at once, whatever the mean turns out as
-        noise, rounds = replace(estimate(squares), ceiling=ceiling), 0
+        noise = replace(estimate(squares), ceiling=ceiling)
     else:
         noise = Noise(np.full(len(design.phases), _FIRST_NOISE), np.zeros((len(means), 1)), ceiling)
         start["noise"] = math.log(
             min((white_variance(means, design) + NOISE_FLOOR) / _FIRST_NOISE, 1)
         )
-        rounds = 0 if design.options.noise == "constant" else _NOISE_ROUNDS
     output = with_noise(means, squares, noise, similarity)
     fitted = search(design, output, start)
-    for _ in range(rounds):
+    if not design.is_replicated and design.options.noise != "constant":
         noise = replace(estimate(squares + _left_out_squares(fitted)), ceiling=ceiling)
         output = with_noise(means, squares, noise, similarity)
         fitted = search(design, output, fitted.values | {"noise": 0.0})

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
+from copy import copy
 from functools import cached_property
 from operator import matmul
 from typing import Any, NamedTuple
@@ -20,7 +21,7 @@ from lfd_gp_ros.gp.options import CHOICES, ModelOptions
 from lfd_gp_ros.gp.solvers.choice import check_covariance_size
 from lfd_gp_ros.gp.state import check_complete, from_state, to_state
 from lfd_gp_ros.gp.threads import single_threaded
-from lfd_gp_ros.gp.warm_start import Search, carried_over
+from lfd_gp_ros.gp.warm_start import Search, carried_over, is_much_the_same
 
 _FEWEST_THREADED_CONDITIONS = 500
 
@@ -47,6 +48,7 @@ class Model:
         options: how.
         solver: the name of the solver in use.
         is_replicated: whether the noise was told from replicates.
+        lends: whether it was made by `lending`.
         hyperparameters: of each output, by name, as logarithms or logits for standardised data.
     """
 
@@ -66,6 +68,7 @@ class Model:
         if not np.isfinite(self.log_likelihood):
             raise FitError("the likelihood of the demonstrations is not finite")
         self._search = search or Search.of(self.observations, self._processes)
+        self.lends = False
 
     @classmethod
     def fit(
@@ -196,16 +199,25 @@ class Model:
         except (ArithmeticError, AttributeError, FitError, LookupError, TypeError, ValueError) as e:
             raise FormatError(f"the model is damaged: {type(e).__name__}: {e}") from None
 
+    def lending(self) -> "Model":
+        """This model as a `warm_start` whose hyperparameters are kept however the data differs."""
+        lender = copy(self)
+        lender.lends = True
+        return lender
+
     def _refitted(self, training: Training) -> "Model | None":
-        learnt = carried_over(self._training, self._learnt, self._search, training)
-        if learnt is None:
+        learnt = carried_over(self._training, self._learnt, training)
+        if not (
+            learnt and (self.lends or is_much_the_same(self._training, self._search, training))
+        ):
             return None
         model = Model(training, learnt, self._search)
         processes = model._processes
-        complete = all(
-            own.priors.keys() == self._processes[n].priors.keys() for n, own in processes.items()
-        )
-        return model if complete and self._search.still_fits(processes) else None
+        if any(
+            own.priors.keys() != self._processes[n].priors.keys() for n, own in processes.items()
+        ):
+            return None
+        return model if self.lends or self._search.still_fits(processes) else None
 
     @cached_property
     def _marginals(self) -> Marginals:

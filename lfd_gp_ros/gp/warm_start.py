@@ -42,11 +42,16 @@ class Search:
         )
 
 
-def carried_over(old: Training, learnt: Learnt, search: Search, new: Training) -> Learnt | None:
-    """What was `learnt` from `old`, made to suit `new`; None if the two differ too much."""
+def is_much_the_same(old: Training, search: Search, new: Training) -> bool:
+    """Whether `new` is `old` and a few more demonstrations."""
     counts = new.design.counts
     growth = max(abs(counts.sum() / search.demonstrations - 1), len(counts) / search.conditions - 1)
-    if growth > _MOST_GROWTH or _structure(old) != _structure(new) or not _extends(old, new):
+    return growth <= _MOST_GROWTH and _extends(old, new)
+
+
+def carried_over(old: Training, learnt: Learnt, new: Training) -> Learnt | None:
+    """What was `learnt` from `old`, made to suit `new`; None if it means something else there."""
+    if _structure(old) != _structure(new):
         return None
     if not new.design.is_replicated:
         noises = [_resampled(noise, old, new) for noise in learnt.noises]
@@ -86,7 +91,7 @@ def _resampled(noise: Noise, old: Training, new: Training) -> Noise:
     weights = noise.weights
     if weights.shape[1] > 1:
         weights = np.array([np.interp(after, before, row) for row in weights])
-    return Noise(np.interp(after, before, noise.over_time), weights, noise.ceiling)
+    return Noise(np.interp(after, before, noise.over_time), weights)
 
 
 def _misfits(processes: Mapping[int, Likelihood]) -> list[float]:

@@ -1,6 +1,7 @@
 """A skill: learnt from demonstrations, and asked for motions."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -87,6 +88,8 @@ class Skill:
         # A loaded skill has no alignment to extend, so its model alone judges what has changed.
         model = earlier.model if earlier and (aligned.changes or not earlier._aligned) else None
         skill = cls(Policy.fit(aligned, chosen, model), aligned)
+        if model and model.lends:  # the whole was reviewed
+            return skill
         findings = review.findings(lambda task: skill.plan(task).path, bool(aligned.changes))
         return skill._reviewed(findings, review)
 
@@ -202,6 +205,13 @@ class Skill:
             recordings = [(every[n].times, self.coordinates.encode(every[n])) for n in own]
             values[own] = align_to(mean, recordings, method=self.options.alignment).values
         return phases, self.coordinates.decode(values)
+
+    def lending(self) -> "Skill":
+        """This skill as a `warm_start` that gives its hyperparameters, and nothing else, to a fit
+        of any part of its demonstrations. That fit is not compared with its recordings."""
+        lender = copy(self)
+        lender.model, lender._aligned, lender._review = self.model.lending(), None, None
+        return lender
 
     def state(self) -> tuple[dict[str, Any], dict[str, Floats]]:
         """Everything that `from_state` needs: a JSON document, and arrays by name."""

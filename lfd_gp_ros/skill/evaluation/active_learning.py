@@ -1,19 +1,21 @@
 """Which condition to demonstrate next: the one that most lowers the skill's uncertainty.
 
 Uncertainty is the posterior variance of the mean motion, averaged over where the skill will be
-used. Its fall does not depend on what the teacher then does, so it is known beforehand.
+used. Its fall does not depend on what the teacher then does, so it is known beforehand: a
+demonstration at x lowers the variance at u by Σ(u, x)² / (Σ(x, x) + noise(x)) (Cohn, Ghahramani and
+Jordan, "Active Learning with Statistical Models", JAIR 1996).
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_SUGGESTIONS, check_size
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.gp import single_threaded
+from lfd_gp_ros.gp.over_conditions import posterior_covariance
 from lfd_gp_ros.motion.demonstration import TaskValue
 from lfd_gp_ros.skill.evaluation.region import Region
 from lfd_gp_ros.skill.evaluation.units import common_units
@@ -97,17 +99,15 @@ def _beliefs(skill: Skill, region: Region, candidates: Floats) -> list[_Belief]:
     for prior, noise in outputs:
         variance = prior.diagonal()[:taught].mean()
         beliefs.append(
-            _posterior(prior + variance * unknown, noise + _LEAST_NOISE * variance, seen.counts)
+            _belief(prior + variance * unknown, noise + _LEAST_NOISE * variance, seen.counts)
         )
-    return beliefs or [_posterior(unknown, np.full(len(points), _LEAST_NOISE), seen.counts)]
+    return beliefs or [_belief(unknown, np.full(len(points), _LEAST_NOISE), seen.counts)]
 
 
-def _posterior(prior: Floats, noise: Floats, counts: np.ndarray) -> _Belief:
+def _belief(prior: Floats, noise: Floats, counts: np.ndarray) -> _Belief:
     """At the points after the first, which were taught `counts` times each."""
     taught = len(counts)
-    factor = cholesky(prior[:taught, :taught] + np.diag(noise[:taught] / counts), lower=True)
-    explained = solve_triangular(factor, prior[:taught, taught:], lower=True)
-    return _Belief(prior[taught:, taught:] - explained.T @ explained, noise[taught:])
+    return _Belief(posterior_covariance(prior, noise[:taught], counts), noise[taught:])
 
 
 def _among(rows: Floats, others: Floats) -> np.ndarray:

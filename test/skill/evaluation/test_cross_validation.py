@@ -3,9 +3,10 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.errors import InputError
+from lfd_gp_ros.gp.progress import reporting
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES
-from lfd_gp_ros.skill import evaluate
+from lfd_gp_ros.skill import Skill, evaluate
 from test.skill.reaches import reach, two_sides
 
 
@@ -31,6 +32,19 @@ def test_nothing_held_out_leaks_into_the_fit(rng):
     scores = evaluate(taught).overall
     assert scores.path_error == pytest.approx(0.6 * np.sqrt(0.5), rel=0.1)
     assert scores.r_squared < 0.5 and scores.coverage < 0.6
+
+
+def test_folds_of_many_conditions_share_one_search_but_not_the_held_out_path(rng):
+    taught = [reach(rng, {"goal": goal}, goal=goal) for goal in np.linspace(1, 2, 40)]
+    taught[20] = reach(rng, taught[20].task, goal=taught[20].task["goal"], bow=0.45)
+    skill, searches = Skill.fit(taught), []
+    with reporting(lambda *progress: searches.append(progress)):
+        result = evaluate(taught, hold_out="condition", folds=2, fitted=skill)
+        assert not searches
+        evaluate(taught, hold_out="condition", folds=2, fitted=skill, composition="product")
+        assert searches == [(0, 2), (1, 2)]
+    assert result.overall.path_error < 0.05
+    assert result.conditions[20][1].path_error > 0.08
 
 
 def test_what_cannot_be_predicted_is_not_held_out(rng):
