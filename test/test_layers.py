@@ -1,5 +1,6 @@
 import ast
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -43,6 +44,14 @@ def test_the_modules_that_all_share_import_no_folder():
 def test_only_nodes_import_ros():
     found = found_in(PACKAGE.rglob("*.py"))
     assert {file.parts[0] for file, name in found if is_ros(name)} == {"nodes"}
+
+
+def test_rosdep_installs_every_ros_package_that_is_imported_and_needs_no_pip():
+    manifest = ElementTree.parse(PACKAGE.parent / "package.xml").getroot()
+    keys = {each.text for each in manifest if each.tag in ("depend", "exec_depend")}
+    imported = {name[0] for _, name in found_in(PACKAGE.rglob("*.py")) if is_ros(name)}
+    assert imported - keys == {"lfd_gp_ros"}
+    assert not [key for key in keys if key.endswith("-pip")]
 
 
 def test_nothing_unpickles():
