@@ -45,7 +45,7 @@
       tool_length: 0.25        # m that count as one radian, with pose setpoints
       handover_time: 0.1       # s until a stop or change takes effect; covers the way to the controller
       stamp_handovers: true    # false if the controller's trajectory time is not ROS time
-      arm_lag: 0.0             # s by which the measured state trails the command; topic output only
+      arm_lag: 0.0             # s by which the measured state trails the command, if no report says
 
     # How poses become joint positions. This needs Pinocchio.
     kinematics:

@@ -21,11 +21,11 @@
       # Raise this once the cell has been watched at a quarter of the limits.
       scale: 0.25
     safety:
-      # Below the controller's own 0.2 rad, so that a smooth stop comes before its dead halt.
+      # Below the controller's own 0.2 rad, so that an arm that only trails is braked smoothly. One
+      # that is blocked at speed passes 0.2 rad before the stop ends, and the controller holds it.
       path_tolerance: 0.15
-      # Older drivers' scaled controller counts time in a way that falls behind ROS time, and would
-      # misread a stamp. From 2.13 on Humble and 3.3 on Jazzy, true gives seamless stops and changes.
-      stamp_handovers: false
+      # Set this to false for a driver before 2.13 (Humble) or 3.3 (Jazzy), which misreads stamps.
+      stamp_handovers: true
     kinematics:
       # The frame of the driver's poses, and the pendant's. base_link is this one turned by 180°.
       base_link: base
