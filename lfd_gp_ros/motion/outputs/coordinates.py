@@ -78,14 +78,18 @@ class Coordinates:
 
     def suits(self, demonstrations: Sequence[Demonstration], declared: Iterable[str] = ()) -> bool:
         """Whether these demonstrations, had they been known, would have changed nothing."""
-        found = Coordinates.of(demonstrations, self.names, declared)
-        return all(
-            _covers(self._group_of[group.names[0]], group) for group in found.groups
-        ) and all(
-            own.suits(own.read(by_name(each, self.names)[:, own.outputs]))
+        takes = [(each.times, by_name(each, self.names)) for each in demonstrations]
+        found = Coordinates(self.names, find_groups(takes, self.names, declared, charts=False))
+        # A twist's axis, and the end that its turns count from, may change.
+        return self.covers(found) and all(
+            not own.twist and own.suits(own.read(values[:, own.outputs]))
             for own in self.orientations
-            for each in demonstrations
+            for _, values in takes
         )
+
+    def covers(self, other: "Coordinates") -> bool:
+        """Whether the groups of a few demonstrations show no new kind, wrap or level."""
+        return all(_covers(self._group_of[group.names[0]], group) for group in other.groups)
 
     @property
     def branches(self) -> dict[str, float]:
@@ -296,8 +300,7 @@ def _tool_pose(names: tuple[str, ...], tool: Body | None) -> ToolPose | None:
 def _covers(own: Group, found: Group) -> bool:
     """Whether what a few demonstrations show of a group is no news."""
     if isinstance(own, Orientation) and isinstance(found, Orientation):
-        # A twist's axis, and the end that its turns count from, may change.
-        return not own.twist and (own.form, own.unit) == (found.form, found.unit)
+        return (own.form, own.unit) == (found.form, found.unit)
     if isinstance(own, Gripper) and isinstance(found, Gripper):
         slack = SAME_LEVEL * (own.levels[-1] - own.levels[0])
         return all(np.abs(np.subtract(own.levels, level)).min() <= slack for level in found.levels)

@@ -46,24 +46,34 @@ class Declaration(NamedTuple):
 
 
 def find_groups(
-    takes: Sequence[Take], names: tuple[str, ...], declared: Iterable[str] = ()
+    takes: Sequence[Take],
+    names: tuple[str, ...],
+    declared: Iterable[str] = (),
+    *,
+    charts: bool = True,
 ) -> list[Group]:
-    """Groups that hold each output once. An entry about other outputs than these is passed over."""
+    """Groups that hold each output once.
+
+    Args:
+        takes: the times and the values of each demonstration.
+        names: the outputs.
+        declared: entries of the fit option `output_groups`. One about other outputs is passed over.
+        charts: False saves choosing each orientation's coordinates, which then suit nothing.
+    """
     entries = [each for each in map(Declaration.parse, declared) if set(each.names) <= set(names)]
     taken = [name for entry in entries for name in entry.names]
     if twice := {name for name in taken if taken.count(name) > 1}:
         raise InputError(f"output_groups names outputs twice: {listed(sorted(twice))}")
-    groups = [group for entry in entries for group in _declared(entry, takes, names)]
+    groups = [group for entry in entries for group in _declared(entry, takes, names, charts)]
     for form, _, own in named_groups([name for name in names if name not in taken]):
         values = _columns(takes, names, own)
-        groups += _declared(Declaration(_form_shown(form, values), own), takes, names)
+        groups += _declared(Declaration(_form_shown(form, values), own), takes, names, charts)
         taken += own
     for column, name in enumerate(names):
         if name not in taken:
             is_gripper = name not in POSE_NAMES and gripper.is_gripper(takes, column, name)
-            groups += _declared(
-                Declaration("gripper" if is_gripper else "joint", (name,)), takes, names
-            )
+            kind = "gripper" if is_gripper else "joint"
+            groups += _declared(Declaration(kind, (name,)), takes, names, charts)
     if set(QUATERNION_NAMES) <= set(names) and not any(
         isinstance(group, Orientation) and set(group.names) == set(QUATERNION_NAMES)
         for group in groups
@@ -72,7 +82,9 @@ def find_groups(
     return groups
 
 
-def _declared(entry: Declaration, takes: Sequence[Take], names: tuple[str, ...]) -> list[Group]:
+def _declared(
+    entry: Declaration, takes: Sequence[Take], names: tuple[str, ...], charts: bool
+) -> list[Group]:
     if entry.kind == "position":
         return [Position(names=entry.names)]
     if entry.kind == "gripper":
@@ -82,11 +94,11 @@ def _declared(entry: Declaration, takes: Sequence[Take], names: tuple[str, ...])
         own = {name: [values[:, names.index(name)] for _, values in takes] for name in entry.names}
         return [_joint(name, angles, entry.scale) for name, angles in own.items()]
     values = _columns(takes, names, entry.names)
-    if entry.kind != "quaternion":
-        return [Orientation.of(entry.names, entry.kind, entry.scale or _unit(values), values)]
-    if min(np.abs(each).max(axis=1).min() for each in values) < _SHORTEST_QUATERNION:
+    is_quaternion = entry.kind == "quaternion"
+    if is_quaternion and min(np.abs(v).max(axis=1).min() for v in values) < _SHORTEST_QUATERNION:
         raise InputError(f"the quaternion {listed(entry.names)} is zero in places, so no rotation")
-    return [Orientation.of(entry.names, entry.kind, 1.0, values)]
+    unit = 1.0 if is_quaternion else entry.scale or _unit(values)
+    return [Orientation.of(entry.names, entry.kind, unit, values if charts else [values[0][:1]])]
 
 
 def _columns(takes: Sequence[Take], names: tuple[str, ...], own: Sequence[str]) -> list[Floats]:

@@ -21,6 +21,8 @@ def circular_mean(angles: Floats) -> float:
 
 def jumps_a_turn(values: Floats) -> bool:
     """Whether (M,) samples are an angle that wraps, at ±π or at 0 and 2π, as it moves."""
+    if values.max() - values.min() <= np.pi:
+        return False
     steps = np.diff(values)
     jumps = np.flatnonzero(np.abs(steps) > np.pi)
     if not jumps.size or not _within_a_turn(values):

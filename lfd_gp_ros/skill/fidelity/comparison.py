@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.skill.fidelity.curves import WAYPOINTS, Curve, Space
+from lfd_gp_ros.skill.fidelity.curves import WAYPOINTS, Curve, Space, gaps
 
 OWN_DETAIL = 0.0075  # sizes: 3 mm of a 0.4 m motion, for a plan that had only these takes to follow
 SHARED_DETAIL = 0.06  # where other tasks' takes rightly smooth away the teacher's whims
@@ -22,13 +22,19 @@ _LENGTH = 1.5  # times shorter than the shortest take, or longer than the longes
 _WITNESSES = 3  # takes that must all show a place; the rest only vouch for where the plan goes
 
 
+def doubt(plan: Floats, takes: Floats, detail: float) -> float:
+    """From a plan's (K, F) outline and its takes' (N, K, F): under 1 if it is plainly like them."""
+    scatter = gaps(takes - takes.mean(axis=0)).mean()
+    return float(gaps(takes - plan).min() / min(max(detail, scatter), _NOWHERE))
+
+
 def unlikeness(space: Space, plan: Curve, takes: Sequence[Curve], detail: float) -> str:
     """The worst that can be said of a plan, as the end of a sentence about it; may be empty.
 
     Args:
         space: that the curves are in.
         plan: timed as taught.
-        takes: the most typical first. Later ones are looked at only if need be.
+        takes: the most typical first.
         detail: in sizes; less is never minded.
     """
     first, *others = witnesses = takes[:_WITNESSES]
@@ -63,13 +69,13 @@ def _missed(
     """The place shared by the takes that is farthest from the plan: how far, when, the offset."""
     offsets = plan.offsets(take.points, allowed)
     offsets[[0, -1]] = take.points[[0, -1]] - plan.points[[0, -1]]
-    gaps = np.linalg.norm(offsets, axis=1)
-    if others and gaps.max() > allowed:
+    excess = np.linalg.norm(offsets, axis=1)
+    if others and excess.max() > allowed:
         spread = np.max([each.distances(take.points, allowed / 2) for each in others], axis=0)
         ends = [np.linalg.norm((e.points[[0, -1]] - take.points[[0, -1]]), axis=1) for e in others]
         spread[[0, -1]] = np.max(ends, axis=0)
-        gaps = gaps - _NEARER * (spread + np.quantile(spread, 0.75))
-    worst = _worst(gaps - allowed)
+        excess -= _NEARER * (spread + np.quantile(spread, 0.75))
+    worst = _worst(excess - allowed)
     if worst is None:
         return None
     nearest = np.square(plan.points - take.points[worst] + offsets[worst]).sum(axis=1).argmin()

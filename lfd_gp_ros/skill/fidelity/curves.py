@@ -22,6 +22,7 @@ from lfd_gp_ros.motion.outputs.groups import Gripper, Group, Joint, Position
 from lfd_gp_ros.motion.outputs.orientation import Orientation
 
 STEP = 0.01  # sizes between a curve's points, at least: a chord then cuts a corner by half that
+OUTLINE_POINTS = 32  # enough to tell a route; finer differences are found on whole curves
 WAYPOINTS = 32  # samples or fewer, among which nothing is noise
 
 _RATE = 50.0  # Hz to which samples are averaged: arms follow nothing above a fifth of it
@@ -30,6 +31,7 @@ _LEAST_TURN = 2.0  # rad as the size of an orientation: a hand that holds steady
 _LEAST_JOINTS = 1.0  # likewise of joints beside a pose, in rad
 _LEAST_PLACE = 0.1  # m for each rad of other motion: a tool that only turns also wanders
 _GRIP = 0.5  # sizes from open to closed: a missed grasp is far off, a wider object is not
+_LONGEST_STRIDE = 0.25  # sizes between the samples of a sketch, past which a loop may hide there
 _CANDIDATES = 12  # points near which a second look is taken, where a curve passes many times
 
 
@@ -111,12 +113,12 @@ class Curve:
     def _from_chords(self, points: Floats, nearest: np.ndarray) -> Floats:
         vertices = self._vertices
         neighbours = np.clip(nearest + np.array([[-1], [1]]), 0, len(vertices) - 1)
-        chords, gaps = vertices[neighbours] - vertices[nearest], points - vertices[nearest]
+        chords, spans = vertices[neighbours] - vertices[nearest], points - vertices[nearest]
         lengths = np.einsum("kij,kij->ki", chords, chords) + 1e-300
-        reach = np.einsum("kij,ij->ki", chords, gaps)
+        reach = np.einsum("kij,ij->ki", chords, spans)
         shares = np.clip(reach / lengths, 0, 1)
         better = (shares * reach).argmax(axis=0), np.arange(len(points))
-        return gaps - shares[better][:, None] * chords[better]
+        return spans - shares[better][:, None] * chords[better]
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,6 +186,28 @@ class Space:
         counts = np.diff(firsts, append=len(times))
         return times[firsts + counts // 2], np.add.reduceat(points, firsts) / counts[:, None]
 
+    def outlines(self, sketches: Floats) -> tuple[Floats, np.ndarray]:
+        """Motions at equal steps of length, and whether their few samples are enough for that.
+
+        Args:
+            sketches: (N, M, D) values.
+
+        Returns:
+            (N, K, F) features, and (N,) booleans.
+        """
+        count, samples, width = sketches.shape
+        points = self.embed(sketches.reshape(-1, width)).reshape(count, samples, -1)
+        along = arc_lengths(points)
+        steps = np.diff(points[..., self._smooth], axis=1)
+        are_simple = np.square(steps).sum(axis=2).max(axis=1) < _LONGEST_STRIDE**2
+        # Each motion gets a stretch of one axis, so that one interpolation serves them all.
+        starts = 2.0 * np.arange(count)[:, None]
+        known = starts + along / np.maximum(along[:, -1:], 1e-300)
+        wanted = starts + np.linspace(0, 1, OUTLINE_POINTS) * (along[:, -1:] > 0)
+        flat = points.reshape(count * samples, -1).T
+        outlines = [np.interp(wanted, known.ravel(), feature) for feature in flat]
+        return np.stack(outlines, axis=2), are_simple
+
     def curve(self, take: Demonstration) -> Curve:
         """A take's."""
         return Curve(*self.sampled(take))
@@ -204,6 +228,11 @@ class Space:
         return f"{float(f'{amount:.2g}'):g} in {listed(group.names)}"
 
     @cached_property
+    def _smooth(self) -> np.ndarray:
+        """(F,) booleans: all features but a gripper's, which may well jump."""
+        return np.array([kind is not Gripper for kind in _kinds(self.coordinates)])
+
+    @cached_property
     def _order(self) -> list[int]:
         return [output for group in self.coordinates.groups for output in group.outputs]
 
@@ -211,6 +240,11 @@ class Space:
     def _features(self) -> list[slice]:
         ends = np.cumsum([0, *map(_width, self.coordinates.groups)]).tolist()
         return list(map(slice, ends[:-1], ends[1:]))
+
+
+def gaps(differences: Floats) -> Floats:
+    """(...,): the farthest that outlines are apart, from their (..., K, F) differences."""
+    return np.sqrt(np.einsum("...kf,...kf->...k", differences, differences).max(axis=-1))
 
 
 def _noise(points: Floats) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_CONDITIONS, check_size
 from lfd_gp_ros.errors import listed, quoted
 from lfd_gp_ros.motion.demonstration import Demonstration, Task
@@ -13,10 +14,10 @@ from lfd_gp_ros.motion.outputs.jumps import unknown_quaternions
 from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.pose import Pose
 from lfd_gp_ros.skill.fidelity import screening
-from lfd_gp_ros.skill.fidelity.comparison import OWN_DETAIL, SHARED_DETAIL, unlikeness
+from lfd_gp_ros.skill.fidelity.comparison import OWN_DETAIL, SHARED_DETAIL, doubt, unlikeness
 from lfd_gp_ros.skill.fidelity.curves import Curve
 from lfd_gp_ros.skill.fidelity.findings import ALL, TASK, TEACHER, Finding, categories, described
-from lfd_gp_ros.skill.fidelity.takes import Survey, Take
+from lfd_gp_ros.skill.fidelity.takes import SKETCH, Survey, Take
 from lfd_gp_ros.skill.fidelity.tumbling import numbers_in, tumbles
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.task.encoding import coerce_task, infer_variables
@@ -24,6 +25,8 @@ from lfd_gp_ros.skill.task.encoding import coerce_task, infer_variables
 Key = tuple[object, ...]
 
 _MOST_COMPARED = 8  # takes of a task: a plan that is near none of these is between routes
+_ALWAYS_COMPARED = 3  # tasks' whole curves, each of which costs about as much as three plans
+_BATCH = 64  # plans that are held at once, which bounds the memory
 _SAMPLES_PER_SPAN = 3  # of a plan's spline, each of whose spans bends little
 
 
@@ -43,7 +46,7 @@ class Review:
         earlier: "Review | None" = None,
     ) -> None:
         """Work that an `earlier` review did for a task whose takes are the same is not repeated."""
-        takes = [Take(each, index) for index, each in enumerate(demonstrations)]
+        takes = [Take(each, index, names) for index, each in enumerate(demonstrations)]
         takes.sort(key=lambda take: take.key)
         self._declared, self._keep = options.output_groups, options.outliers == "keep"
         self._tasks, self._takes = _by_task(takes)
@@ -131,7 +134,7 @@ class Review:
         texts = unknown_quaternions(coordinates, takes[0].demonstration)
         covered = " ".join(texts.values())
         for take in takes:
-            for name, text in self._survey.summary(take).jumps.items():
+            for name, text in self._survey.summaries[take.key].jumps.items():
                 if name not in covered:
                     texts.setdefault(name, f"in {take.name}, {text}" if len(takes) > 1 else text)
         yield from (Finding(text, ALL, {}) for text in texts.values())
@@ -141,19 +144,43 @@ class Review:
                 yield Finding(text, TEACHER, {})
 
     def _unfaithful(self, path_for: Callable[[Task], Path]) -> Iterator[Finding]:
-        survey = self._survey
+        survey, keys = self._survey, [key for key in self._takes if key not in self._faithful]
         alike = Counter(categories(self._tasks[key]) for key in self._takes)
-        for key, own in self._takes.items():
-            if key in self._faithful:
-                continue
-            task = self._tasks[key]
-            detail = OWN_DETAIL if alike[categories(task)] == 1 else SHARED_DETAIL
-            takes = list(map(survey.curve, _typical_first(survey, own)))
-            if fault := unlikeness(survey.space, self._curve(path_for(task)), takes, detail):
-                subject = f"the plan for {described(task)}" if task else "the plan"
-                yield Finding(f"{subject} {fault}", TASK, task)
-            else:
-                self._faithful.add(key)
+        is_trusted = bool(self._faithful)
+        for first in range(0, len(keys), _BATCH):
+            paths = {key: path_for(self._tasks[key]) for key in keys[first : first + _BATCH]}
+            sketches = np.array([self._values(path, SKETCH) for path in paths.values()])
+            details, doubts = {}, {}
+            for key, outline, is_simple in zip(
+                paths, *survey.space.outlines(sketches), strict=True
+            ):
+                own = self._takes[key]
+                is_alone = alike[categories(self._tasks[key])] == 1
+                details[key] = OWN_DETAIL if is_alone else SHARED_DETAIL
+                is_simple = is_simple and all(survey.summaries[t.key].is_simple for t in own)
+                doubts[key] = (
+                    doubt(outline, survey.outlines(own), details[key]) if is_simple else np.inf
+                )
+            # Outlines hide fine detail. They are trusted once the most doubtful plans have kept it.
+            found: dict[Key, Finding] = {}
+            for rank, key in enumerate(sorted(paths, key=doubts.__getitem__, reverse=True)):
+                is_trusted = not found and (is_trusted or rank >= _ALWAYS_COMPARED)
+                if not (is_trusted and doubts[key] < 1) and (
+                    finding := self._compared(key, paths[key], details[key])
+                ):
+                    found[key] = finding
+            self._faithful |= paths.keys() - found.keys()
+            yield from (found[key] for key in paths if key in found)
+
+    def _compared(self, key: Key, path: Path, detail: float) -> Finding | None:
+        survey, task, knots = self._survey, self._tasks[key], np.unique(path.spline.t)
+        steps = np.arange(_SAMPLES_PER_SPAN * (len(knots) - 1) + 1) / _SAMPLES_PER_SPAN
+        phases = np.interp(steps, np.arange(len(knots)), knots)
+        plan = Curve(phases * path.duration, survey.space.embed(self._values(path, phases)), 0.0)
+        takes = list(map(survey.curve, _typical_first(survey, self._takes[key])))
+        if not (fault := unlikeness(survey.space, plan, takes, detail)):
+            return None
+        return Finding(f"the plan {f'for {described(task)} ' * bool(task)}{fault}", TASK, task)
 
     def _tumbling(self, path_for: Callable[[Task], Path]) -> Iterator[Finding]:
         space = self._survey.space
@@ -163,12 +190,9 @@ class Review:
                 tasks = [self._tasks[key] for key in keys]
                 yield from tumbles(own, tasks, space.matrices(own, outlines), path_for)
 
-    def _curve(self, path: Path) -> Curve:
-        knots, space = np.unique(path.spline.t), self._survey.space
-        steps = np.arange(_SAMPLES_PER_SPAN * (len(knots) - 1) + 1) / _SAMPLES_PER_SPAN
-        phases = np.interp(steps, np.arange(len(knots)), knots)
-        columns = [path.names.index(name) for name in space.coordinates.names]
-        return Curve(phases * path.duration, space.embed(path.spline(phases)[:, columns]), 0.0)
+    def _values(self, path: Path, phases: Floats) -> Floats:
+        names = self._survey.space.coordinates.names
+        return path.spline(phases)[:, [path.names.index(name) for name in names]]
 
 
 def _by_task(takes: Sequence[Take]) -> tuple[dict[Key, Task], dict[Key, list[Take]]]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.skill.fidelity.curves import STEP, Curve
+from lfd_gp_ros.skill.fidelity.curves import STEP, Curve, gaps
 from lfd_gp_ros.skill.fidelity.takes import Survey, Take
 
 FEWEST = 3  # takes: of two, neither is the majority
@@ -26,10 +26,10 @@ def odd_replicates(survey: Survey, takes: Sequence[Take]) -> Iterator[tuple[Take
     if len(takes) < FEWEST:
         return
     outlines, majority = survey.outlines(takes), len(takes) // 2 + 1
-    centre = int(_gaps(outlines - np.median(outlines, axis=0)).argmin())
-    gaps = _gaps(outlines - outlines[centre])
-    order = np.argsort(gaps, kind="stable")
-    doubtful = [n for n in order[majority:].tolist() if gaps[n] > _APART]
+    centre = int(gaps(outlines - np.median(outlines, axis=0)).argmin())
+    away = gaps(outlines - outlines[centre])
+    order = np.argsort(away, kind="stable")
+    doubtful = [n for n in order[majority:].tolist() if away[n] > _APART]
     if not doubtful:
         return
     picks = np.unique(np.linspace(0, majority - 1, _WITNESSES).round().astype(np.intp))
@@ -63,12 +63,12 @@ def aborted_along_a_trend(
         residuals, left = _residuals(design[kept], outlines[kept])
         worst = int((np.square(residuals).sum(axis=(1, 2)) / left).argmax())
         take, misses = takes[kept[worst]], residuals[worst] / left[worst]
-        expected, gap = outlines[kept[worst]] - misses, float(_gaps(misses))
+        expected, gap = outlines[kept[worst]] - misses, float(gaps(misses))
         kept = np.delete(kept, worst)
         if gap < _APART:
             return
         residuals, left = _residuals(design[kept], outlines[kept])
-        usual = np.median(_gaps(residuals) / left)
+        usual = np.median(gaps(residuals) / left)
         whole = Curve(np.arange(len(expected), dtype=float), expected)
         share = _share_done(survey.curve(take), whole, gap)
         if not share or gap < _CLEARLY * usual:
@@ -81,10 +81,6 @@ def _residuals(design: Floats, outlines: Floats) -> tuple[Floats, Floats]:
     solver = np.linalg.pinv(design)
     fitted = np.tensordot(design, np.tensordot(solver, outlines, 1), 1)
     return outlines - fitted, np.maximum(1 - (design * solver.T).sum(axis=1), 1e-6)
-
-
-def _gaps(differences: Floats) -> Floats:
-    return np.sqrt(np.einsum("...kf,...kf->...k", differences, differences).max(axis=-1))
 
 
 def _apart(curve: Curve, other: Curve) -> tuple[float, float, Floats]:
