@@ -14,9 +14,8 @@ _NEAR = 0.5  # of a panel's height: a position limit that is farther off would f
 def draw_recordings(figure: Any, subject: Subject) -> None:
     """The demonstrations as they were recorded."""
     _heading(figure, "Demonstrations before alignment", [(subject.taught_label, style.TAUGHT)])
-    recordings = list(map(subject.recorded, subject.taught))
     for axes, name in _panels(figure, subject, "time (s)"):
-        for times, values in recordings:
+        for times, values in subject.recorded:
             axes.plot(times, values[:, subject.column(name)], **style.TAUGHT)
 
 
@@ -45,9 +44,13 @@ def draw_bands(figure: Any, subject: Subject) -> None:
         column = subject.column(name)
         mean, reach = planned.positions[:, column], BAND_95 * planned.std[:, column]
         axes.fill_between(planned.phases, mean - reach, mean + reach, color=style.BAND["color"])
-        axes.plot(planned.phases, mean, **style.PLANNED)
+        axes.plot(planned.phases, mean, **style.thinner(style.PLANNED, subject.is_busy))
         if subject.via_points:
-            axes.plot(subject.unbent.phases, subject.unbent.positions[:, column], **style.UNBENT)
+            axes.plot(
+                subject.unbent.phases,
+                subject.unbent.positions[:, column],
+                **style.thinner(style.UNBENT, subject.is_busy),
+            )
         for mark in subject.marks:
             if name in mark.given:
                 axes.plot(mark.phase, mark.values[column], **style.VIA_POINT)
@@ -70,7 +73,11 @@ def draw_speeds(figure: Any, subject: Subject) -> None:
     entries = [("planned", style.PLANNED), ("limit", style.LIMIT)]
     _heading(figure, title, entries if set(limits) & set(subject.outputs) else ())
     for axes, name in _panels(figure, subject, "time (s)", "\nper s"):
-        axes.plot(planned.times, planned.velocities[:, subject.column(name)], **style.PLANNED)
+        axes.plot(
+            planned.times,
+            planned.velocities[:, subject.column(name)],
+            **style.thinner(style.PLANNED, subject.is_busy),
+        )
         if name in limits:
             axes.axhline(limits[name], **style.LIMIT)
             axes.axhline(-limits[name], **style.LIMIT)
@@ -86,7 +93,9 @@ def _heading(figure: Any, title: str, entries: Sequence[tuple[str, style.Style]]
 
 
 def _panels(figure: Any, subject: Subject, across: str, unit: str = "") -> list[tuple[Any, str]]:
-    named = list(zip(style.panels(figure, len(subject.outputs)), subject.outputs, strict=True))
+    panels = style.panels(figure, len(subject.outputs), subject.columns)
+    named = list(zip(panels, subject.outputs, strict=True))
     for axes, name in named:
-        axes.set(xlabel=across, ylabel=style.literal(name) + unit)
+        is_stacked = subject.columns == 1 and axes is not panels[-1]
+        axes.set(xlabel="" if is_stacked else across, ylabel=style.literal(name) + unit)
     return named

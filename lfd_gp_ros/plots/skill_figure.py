@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -9,7 +10,6 @@ from matplotlib.figure import Figure
 from lfd_gp_ros.errors import InputError, UnknownOutputError, UnknownVariableError, unknown_name
 from lfd_gp_ros.motion import Demonstration, Limits
 from lfd_gp_ros.motion.demonstration import Task
-from lfd_gp_ros.motion.outputs.names import POSITION_NAMES
 from lfd_gp_ros.plots import curves, paths, similarity, style
 from lfd_gp_ros.plots.subject import Subject
 from lfd_gp_ros.skill import Skill, TaskVariable, ViaPoint
@@ -18,7 +18,7 @@ Draw = Callable[[Any, Subject], None]
 
 VIEWS = ("path", "sweep", "similarity", "alignment", "bands", "speeds")
 
-_WIDTH, _FIRST_ROW, _ROW, _TITLE = 14.0, 5.2, 2.1, 0.35  # inches
+_WIDTH, _FIRST_ROW, _ROW, _WIDE_ROW, _TITLE = 14.0, 5.2, 2.1, 1.2, 0.35  # inches
 _MOST_OUTPUTS = 16
 
 
@@ -68,7 +68,8 @@ def plot_skill(
     if rest and not outputs and len(skill.names) > _MOST_OUTPUTS:
         warnings.warn(f"only the first {_MOST_OUTPUTS} outputs are drawn", stacklevel=2)
     heights = [_FIRST_ROW] * bool(first)
-    heights += [_TITLE + _ROW * style.rows_for(len(subject.outputs))] * len(rest)
+    row = _ROW if subject.columns > 1 else _WIDE_ROW
+    heights += [_TITLE + row * style.rows_for(len(subject.outputs), subject.columns)] * len(rest)
     width = _WIDTH if rest else min(_WIDTH, 6.0 * len(first))
     figure = Figure(figsize=(width, sum(heights) + _TITLE), constrained_layout=True)
     figure.suptitle(style.task_label(subject.task), fontweight="bold")
@@ -81,12 +82,12 @@ def plot_skill(
 
 def _drawings(views: Sequence[str], subject: Subject) -> tuple[list[Draw], list[Draw]]:
     """Those that share the first row, and those that have a panel for each output."""
-    on_axes = paths.axis_names(subject)
-    shows_all = len(on_axes) == len(subject.outputs)
-    in_space = shows_all or set(on_axes) <= set(POSITION_NAMES)
+    spaces = paths.axis_names(subject)
+    shows_all = len(spaces[0]) == len(subject.outputs)
+    in_space = shows_all or (len(spaces) == 1 and paths.is_place(subject, spaces[0]))
     first: dict[str, list[Draw]] = {
-        "path": [paths.draw_path],
-        "sweep": [paths.draw_sweep] if in_space else [],
+        "path": [partial(paths.draw_path, names=names) for names in spaces],
+        "sweep": [partial(paths.draw_sweep, names=spaces[0])] if in_space else [],
         "similarity": [similarity.draw_similarity],
     }
     rest: dict[str, list[Draw]] = {

@@ -6,6 +6,7 @@ from typing import Any
 from matplotlib.lines import Line2D
 
 from lfd_gp_ros.motion.demonstration import Task, TaskValue
+from lfd_gp_ros.skill.fidelity.findings import brief
 
 Style = dict[str, Any]
 
@@ -22,9 +23,10 @@ VIA_POINT: Style = {
     "linestyle": "none",
     "zorder": 5,
 }
+GRIP: Style = {"color": "#c2500a", "marker": "s", "linestyle": "none", "markersize": 5, "zorder": 4}
 BENT_ENTRIES = [("no via-points", UNBENT), ("via-point", VIA_POINT)]
 
-_COLUMNS = 4
+COLUMNS = 4
 
 
 def literal(text: object) -> str:
@@ -34,12 +36,21 @@ def literal(text: object) -> str:
 
 def value_label(value: TaskValue) -> str:
     """A task variable's value as a label."""
-    return literal(f"{value:.4g}" if isinstance(value, float) else value)
+    return literal(brief(value))
 
 
 def task_label(task: Task) -> str:
     """A task as a title."""
     return ", ".join(f"{literal(name)} = {value_label(value)}" for name, value in task.items())
+
+
+def thinner(look: Style, is_busy: bool) -> Style:
+    """A line's style, made fine if its many strokes would run together."""
+    return (
+        {**look, "linewidth": min(look["linewidth"], 0.4 + look["linewidth"] / 4)}
+        if is_busy
+        else look
+    )
 
 
 def legend(axes: Any, entries: Sequence[tuple[str, Style]], **options: Any) -> None:
@@ -49,13 +60,13 @@ def legend(axes: Any, entries: Sequence[tuple[str, Style]], **options: Any) -> N
     axes.legend(handles, [label for label, _ in entries], **options)
 
 
-def rows_for(count: int) -> int:
+def rows_for(count: int, columns: int = COLUMNS) -> int:
     """The rows that `panels` takes."""
-    return -(-count // _COLUMNS)
+    return -(-count // columns)
 
 
-def panels(figure: Any, count: int) -> list[Any]:
+def panels(figure: Any, count: int, columns: int = COLUMNS) -> list[Any]:
     """`count` axes, in rows of equal length."""
-    rows = rows_for(count)
+    rows = rows_for(count, columns)
     grid = figure.add_gridspec(rows, -(-count // rows))
     return [figure.add_subplot(grid[index]) for index in range(count)]

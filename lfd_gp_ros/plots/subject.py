@@ -6,18 +6,21 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import PchipInterpolator
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Demonstration, Limits, Trajectory
 from lfd_gp_ros.motion.demonstration import Task
-from lfd_gp_ros.motion.outputs.names import quaternion_columns
+from lfd_gp_ros.motion.outputs.coordinates import by_name
 from lfd_gp_ros.motion.outputs.rotations import continuous_quaternions
+from lfd_gp_ros.plots.style import COLUMNS
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable, ViaPoint
 
 _MOST_DEMONSTRATIONS = 40
-_MOST_SAMPLES = 2000  # of a recording
+_MOST_SAMPLES = 200_000  # of all the recordings drawn: a line takes a second for a million
+_STROKES_PER_PANEL = 12  # ups and downs that a quarter of the figure's width shows apart
 _ALIGNED_SAMPLES = 301
+_STILL = 0.02  # of the largest range: an output that moves less shows mostly noise
 
 
 class Mark(NamedTuple):
@@ -74,7 +77,7 @@ class Subject:
                 self.skill.coordinates.nearest_branch(name, via.values.get(name, near), near)
                 for name, near in zip(self.skill.names, on_path, strict=True)
             ]
-            (signed,) = self._signed_like(on_path, np.array([values]))
+            (signed,) = self._written_like(on_path, np.array([values]))
             marks.append(Mark(via.phase, signed, tuple(via.values)))
         return marks
 
@@ -95,12 +98,48 @@ class Subject:
         same = self.skill.task(self.taught[0].task) == self.task
         return "taught" if same else "taught, at other values"
 
-    def recorded(self, demonstration: Demonstration) -> tuple[Floats, Floats]:
-        """(M,) times from 0 and (M, D) values, thinned, with the plan's quaternion sign."""
-        shown = slice(None, None, -(-len(demonstration.times) // _MOST_SAMPLES))
-        times = demonstration.times[shown] - demonstration.times[0]
-        values = demonstration.values[shown, list(map(demonstration.names.index, self.skill.names))]
-        return times, self._signed_like(self.planned.positions[0], values)
+    @cached_property
+    def recorded(self) -> list[tuple[Floats, Floats]]:
+        """`taught` as (M,) times from 0 and (M, D) values, with the plan's signs and turns."""
+        shown, coordinates = [], self.skill.coordinates
+        for each in self.taught:
+            step = -(-len(each.times) * len(self.taught) // _MOST_SAMPLES)
+            values = np.array(by_name(each, self.skill.names)[::step])
+            for joint in coordinates.joints:
+                if joint.start is not None:
+                    values[:, joint.outputs[0]] = coordinates.encode(each)[::step, joint.column]
+            times = each.times[::step] - each.times[0]
+            shown.append((times, self._written_like(self.planned.positions[0], values)))
+        return shown
+
+    @cached_property
+    def strokes(self) -> int:
+        """The most times that a drawn output crosses the middle of its range."""
+        values = self.planned.positions[:, list(map(self.column, self.outputs))]
+        ranges = np.ptp(values, axis=0)
+        moving = ranges > _STILL * ranges.max()
+        above = (values > values.min(axis=0) + ranges / 2)[:, moving]
+        return int((above[1:] != above[:-1]).sum(axis=0).max(initial=0))
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether lines of the usual width would run together."""
+        return self.strokes > _STROKES_PER_PANEL
+
+    @property
+    def columns(self) -> int:
+        """Panels in a row: fewer, and so wider, for a motion of many strokes."""
+        return max(min(COLUMNS * _STROKES_PER_PANEL // max(self.strokes, 1), COLUMNS), 1)
+
+    @cached_property
+    def grips(self) -> list[int]:
+        """The points of `planned` at which a gripper is half way between two of its levels."""
+        points = []
+        for each in self.skill.coordinates.grippers:
+            middles = np.add(each.levels[1:], each.levels[:-1]) / 2
+            level = middles.searchsorted(self.planned.positions[:, each.outputs[0]])
+            points += np.flatnonzero(np.diff(level)).tolist()
+        return sorted(points)
 
     @cached_property
     def aligned(self) -> tuple[Floats, Floats]:
@@ -109,15 +148,16 @@ class Subject:
         task = dict(self.task)
         phases, values = self.skill.align(replace(each, task=task) for each in self.taught)
         fine = np.linspace(0, 1, max(len(phases), _ALIGNED_SAMPLES))
-        return fine, CubicSpline(phases, values, axis=1)(fine)
+        return fine, PchipInterpolator(phases, values, axis=1)(fine)
 
     def column(self, name: str) -> int:
         """Where an output is in the skill's arrays."""
         return self.skill.names.index(name)
 
-    def _signed_like(self, first: Floats, values: Floats) -> Floats:
-        """(M, D) values, whose quaternions follow on in sign from that of the (D,) `first`."""
+    def _written_like(self, first: Floats, values: Floats) -> Floats:
+        """(M, D) values, whose rotations follow on without a jump from those of the (D,) `first`."""
         both = np.vstack([first, values])
-        if columns := quaternion_columns(self.skill.names):
-            both[:, columns] = continuous_quaternions(both[:, columns])
+        for each in self.skill.coordinates.orientations:
+            quaternions = continuous_quaternions(each.read(both[:, each.outputs]))
+            both[:, each.outputs] = replace(each, start=first[each.outputs]).write(quaternions)
         return both[1:]

@@ -120,7 +120,9 @@ def poured(degrees):
 def test_an_orientation_that_goes_wrong_between_conditions_is_told_of():
     assert not Skill.fit([poured(degrees) for degrees in (0, 80, 160)]).warnings
     skill = Skill.fit([poured(degrees) for degrees in (0, 120, 240, 350)])
-    assert "the orientation qx, qy, qz, qw" in skill.generate({"heading": 180}).warnings[0]
+    assert any(
+        "the orientation qx, qy" in each for each in skill.generate({"heading": 180}).warnings
+    )
     assert not any("between" in each for each in skill.generate({"heading": 120}).warnings)
 
 

@@ -17,6 +17,7 @@ _SHORTEST_SHARE = 0.05  # of a take, in its place where time runs from 0 to 1
 _MOST_LEVELS = 4  # in one take: open, closed, and closed on two objects
 _NAMED_REST = 0.6  # of the time: a hand on a trigger is slow, and the name is evidence too
 _UNNAMED_TRAVEL = 0.1  # of the time that others move: less than one of 7 joints jogged in turn
+_NOISE_STEPS = 3.0  # white noise leaves a level by less than its own step from sample to sample
 _FEWEST_SAMPLES = 20  # below this they are waypoints, which say nothing of rest
 _ARM_JOINT = re.compile(
     r"joint|shoulder|elbow|wrist|axis|roll|pitch|yaw|(^|_)(q|j|a)_?\d", re.IGNORECASE
@@ -63,6 +64,7 @@ def is_gripper(takes: Sequence[Take], column: int, name: str) -> bool:
                 len(levels) == 2
                 and np.abs(levels - (low, high)).max() < 2 * (high - low) / _BINS
                 and 1 - resting < _UNNAMED_TRAVEL
+                and _is_flat(values[:, column], levels)
                 and 1 - resting < _UNNAMED_TRAVEL * _moving_share(times, values, column)
             )
         if not fits:
@@ -96,6 +98,12 @@ def _rests(times: Floats, values: Floats, low: float, high: float) -> tuple[Floa
             resting += shares[near].sum()
         shares[near] = 0.0
     return np.sort(levels), resting
+
+
+def _is_flat(values: Floats, levels: Floats) -> bool:
+    """Whether it stays on its levels but for noise. An angle that wraps moves on at either side."""
+    offsets = np.abs(values[:, None] - levels).min(axis=1)
+    return bool(np.median(offsets) <= _NOISE_STEPS * np.median(np.abs(np.diff(values))))
 
 
 def _moving_share(times: Floats, values: Floats, column: int) -> float:

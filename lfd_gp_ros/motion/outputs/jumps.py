@@ -14,7 +14,7 @@ from lfd_gp_ros.motion.outputs.orientation import Orientation
 _FEWEST_SAMPLES = 12  # fewer are waypoints, between which anything may happen
 _JUMP = 0.6  # of a column's range: a wrap is all of it, and a change of sign most of it
 _SUDDEN = 5.0  # times the largest of the other steps
-_CREEP = 0.02  # of the jump: a column that otherwise moves less is a switch with noise on it
+_CREEP = 10.0  # mean steps: a column that otherwise moves less is a switch with noise on it
 _TURN_JUMP = np.pi / 4  # rad in one sample: over 400°/s even at 10 Hz
 _UNIT_LENGTH = 0.005  # as near as three decimals bring a quaternion
 _PERIODS = (2 * np.pi, 360.0, 1000.0, 3600.0, 36000.0, *2.0 ** np.arange(8, 33))
@@ -53,6 +53,11 @@ def unknown_quaternions(coordinates: Coordinates, take: Demonstration) -> dict[s
     }
 
 
+def _creeps(steps: Floats) -> bool:
+    """Whether (M,) steps add up to motion, as those of noise do not."""
+    return bool(np.ptp(np.cumsum(steps)) > _CREEP * np.abs(steps).mean())
+
+
 def _number_jumps(names: list[str], times: Floats, values: Floats) -> Iterator[tuple[str, str]]:
     steps, ranges = np.diff(values, axis=0), np.ptp(values, axis=0)
     sudden = np.abs(steps) > _JUMP * ranges
@@ -61,7 +66,7 @@ def _number_jumps(names: list[str], times: Floats, values: Floats) -> Iterator[t
         name, own, jumps = names[column], steps[:, column], sudden[:, column]
         size, first = float(np.abs(own).max()), int(jumps.argmax())
         rest = np.where(jumps, 0.0, own)
-        if _SUDDEN * np.abs(rest).max() > size or np.ptp(np.cumsum(rest)) < _CREEP * size:
+        if _SUDDEN * np.abs(rest).max() > size or not _creeps(rest):
             continue
         when = f"at {times[first + 1] - times[0]:.3g} s"
         period = next((p for p in _PERIODS if (1 - _ROUND_PERIOD) * p < size <= 1.001 * p), None)

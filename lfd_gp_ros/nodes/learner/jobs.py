@@ -75,7 +75,13 @@ def _demonstration(path: Path) -> Demonstration:
 
 def _warnings(skill: Skill, demonstrations: list[Demonstration]) -> tuple[str, ...]:
     try:
-        suspects = list(map(str, find_suspects(skill, demonstrations)))
+        named = [each for each in skill.warnings if each.startswith("demonstration")]
+        suspects = [
+            str(suspect)
+            for suspect in find_suspects(skill, demonstrations)
+            if "mislabelled" in suspect.reason
+            or not any(each.startswith(f"{suspect.name} ") for each in named)
+        ]
     except Exception as error:  # advice is not worth losing the fit for
         suspects = [f"the demonstrations could not be compared: {error}"]
     warnings = [*skill.warnings, *suspects]

@@ -28,24 +28,24 @@ class Expected(NamedTuple):
     doubts: Floats
 
 
-class Peers:
+class Paths:
     """N demonstrations under C conditions, as paths.
 
     Attributes:
-        paths: (N, K, E), at even steps of length and in `common_units`.
+        points: (N, K, E), at even steps of length and in `common_units`.
         conditions: (C, V).
         labels: (N,), each demonstration's condition.
-        kinds: (N,), equal where all categories are.
+        categories: (N,), equal where all categories are.
     """
 
     def __init__(self, skill: Skill, demonstrations: Sequence[Demonstration]) -> None:
         tasks = np.array([skill.encode_task(each.task) for each in demonstrations])
         self._categorical, units = is_categorical(skill.variables), common_units(skill)
-        self.labels, self.kinds = labels_of(tasks), labels_of(tasks[:, self._categorical])
+        self.labels, self.categories = labels_of(tasks), labels_of(tasks[:, self._categorical])
         self.conditions = tasks[np.unique(self.labels, return_index=True)[1]]
         recordings = ((each.times, skill.coordinates.encode(each)) for each in demonstrations)
-        timed = align(recordings, self.kinds, method="linear", phases=_SAMPLES)
-        self.paths = np.array([resample_by_length(own, _POINTS) for own in timed.values / units])
+        timed = align(recordings, self.categories, method="linear", phases=_SAMPLES)
+        self.points = np.array([resample_by_length(own, _POINTS) for own in timed.values / units])
         self._prior = np.zeros((len(self.conditions),) * 2)
         self._noise = 0.0
         for prior, noise in skill.model.over_conditions(self.conditions, units):
@@ -57,8 +57,8 @@ class Peers:
     def means(self, trusted: np.ndarray) -> tuple[Floats, Integers]:
         """Each condition's mean path (C, K, E) and count (C,), over the `trusted` (N,)."""
         counts = np.bincount(self.labels[trusted], minlength=len(self.conditions))
-        sums = np.zeros((len(counts), *self.paths.shape[1:]))
-        np.add.at(sums, self.labels[trusted], self.paths[trusted])
+        sums = np.zeros((len(counts), *self.points.shape[1:]))
+        np.add.at(sums, self.labels[trusted], self.points[trusted])
         return sums / np.maximum(counts, 1)[:, None, None], counts
 
     def nearest_conditions(self, condition: int, allowed: np.ndarray) -> Integers:
@@ -76,7 +76,7 @@ class Peers:
         guesses, worth = self._from_other_conditions(means, counts)
         others = counts[self.labels] - trusted
         sums = (guesses * worth[:, None, None] + means * counts[:, None, None])[self.labels]
-        sums[trusted] -= self.paths[trusted]
+        sums[trusted] -= self.points[trusted]
         weights = worth[self.labels] + others
         return Expected(sums / weights[:, None, None], np.sqrt(1 + 1 / weights))
 

@@ -10,19 +10,21 @@ from lfd_gp_ros.errors import listed, quoted
 from lfd_gp_ros.gp import single_threaded
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.skill.evaluation.labels import contradicts
-from lfd_gp_ros.skill.evaluation.leave_one_out import Peers, distances
+from lfd_gp_ros.skill.evaluation.leave_one_out import Paths, distances
+from lfd_gp_ros.skill.fidelity import screening
+from lfd_gp_ros.skill.fidelity.curves import Curve
+from lfd_gp_ros.skill.fidelity.review import Review
 from lfd_gp_ros.skill.skill import Skill
 from lfd_gp_ros.skill.task.encoding import decode_task
 
 _FEWEST = 4  # demonstrations, below which there is no telling what is usual
 _ROUNDS = 8
-_ONE_AT_ONCE_IN = 20  # demonstrations of a kind
+_ONE_AT_ONCE_IN = 20  # demonstrations of a category
 _FAR = 3.5  # usual distances from what the others predict
 _FAR_IF_EXPLAINED = 1.5  # the same, where another label or an early end accounts for it
 _EXPLAINED = 0.6  # of the distance, left by such an account
 _MATERIAL = 0.2  # of the motion's size; nobody minds less, however steady the teacher
 _ROUTES_APART = 0.3  # likewise
-_STOPS = np.linspace(0.1, 0.85, 16)
 
 
 @dataclass(frozen=True)
@@ -33,28 +35,38 @@ class Suspect:
     id: str
     reason: str
 
+    @property
+    def name(self) -> str:
+        """As a message calls it."""
+        return f"demonstration {quoted(self.id) if self.id else self.index}"
+
     def __str__(self) -> str:
-        return f"demonstration {quoted(self.id) if self.id else self.index} {self.reason}"
+        return f"{self.name} {self.reason}"
 
 
 def find_suspects(skill: Skill, demonstrations: Iterable[Demonstration]) -> list[Suspect]:
-    """Those of a skill's demonstrations that lie far from what the others predict, in order."""
+    """Those of a skill's demonstrations that lie far from what the others predict, in order.
+
+    They are those that a fit leaves out, and those that only the fitted model shows to be odd.
+    """
     every = list(demonstrations)
-    if len(every) < _FEWEST:
+    if len(every) < screening.FEWEST:
         return []
-    with single_threaded():
-        inquiry = _Inquiry(skill, Peers(skill, every))
-        reasons = inquiry.outliers()
-        reasons |= dict(inquiry.second_routes())
+    reasons = Review(every, skill.names, skill.options).odd
+    if len(every) >= _FEWEST:
+        with single_threaded():
+            inquiry = _Inquiry(skill, Paths(skill, every))
+            reasons |= inquiry.outliers()
+            reasons |= dict(inquiry.second_routes())
     return [Suspect(index, every[index].id, reasons[index]) for index in sorted(reasons)]
 
 
 class _Inquiry:
-    """Sets the worst aside and looks again, since one that is wrong makes its peers look wrong."""
+    """Sets the worst aside and looks again, since one that is wrong makes the others look wrong."""
 
-    def __init__(self, skill: Skill, peers: Peers) -> None:
-        self._variables, self._peers = skill.variables, peers
-        self._trust(np.ones(len(peers.paths), dtype=bool))
+    def __init__(self, skill: Skill, taught: Paths) -> None:
+        self._variables, self._taught = skill.variables, taught
+        self._trust(np.ones(len(taught.points), dtype=bool))
 
     def outliers(self) -> dict[int, str]:
         """Why each of those that stand alone looks wrong."""
@@ -75,14 +87,14 @@ class _Inquiry:
 
     def second_routes(self) -> Iterator[tuple[int, str]]:
         """The fewer of like demonstrations that fall in two groups, with the mean in between."""
-        peers = self._peers
-        replicated = self._counts[peers.labels] >= _FEWEST
-        groups = np.where(replicated, peers.labels, -1 - peers.kinds)
+        taught = self._taught
+        replicated = self._counts[taught.labels] >= _FEWEST
+        groups = np.where(replicated, taught.labels, -1 - taught.categories)
         for group in np.unique(groups):
             members = np.flatnonzero((groups == group) & self._trusted)
             if len(members) < _FEWEST:
                 continue
-            paths = peers.paths[members] - (self._expected[members] if group < 0 else 0.0)
+            paths = taught.points[members] - (self._expected[members] if group < 0 else 0.0)
             fewer = members[_second_group(paths, _ROUTES_APART * self._sizes[members].mean())]
             for index in fewer.tolist():
                 yield (
@@ -95,25 +107,28 @@ class _Inquiry:
                 )
 
     def _worst(self, indices: Integers) -> list[int]:
-        """The worst few of each kind. The rest may look wrong only because of them."""
-        kinds, surprises = self._peers.kinds[indices], (self._gaps / self._doubts)[indices]
+        """The worst few of each category. The rest may look wrong only because of them."""
+        categories, surprises = (
+            self._taught.categories[indices],
+            (self._gaps / self._doubts)[indices],
+        )
         worst = []
-        for kind in np.unique(kinds):
-            own = np.flatnonzero(kinds == kind)
-            most = 1 + np.count_nonzero(self._peers.kinds == kind) // _ONE_AT_ONCE_IN
+        for category in np.unique(categories):
+            own = np.flatnonzero(categories == category)
+            most = 1 + np.count_nonzero(self._taught.categories == category) // _ONE_AT_ONCE_IN
             worst += indices[own[np.argsort(-surprises[own])[:most]]].tolist()
         return worst
 
     def _trust(self, trusted: np.ndarray) -> None:
-        peers, self._trusted = self._peers, trusted
-        self._means, self._counts = peers.means(trusted)
-        self._expected, self._doubts = peers.expected(trusted)
-        self._gaps = distances(peers.paths - self._expected)
+        taught, self._trusted = self._taught, trusted
+        self._means, self._counts = taught.means(trusted)
+        self._expected, self._doubts = taught.expected(trusted)
+        self._gaps = distances(taught.points - self._expected)
         self._sizes = distances(self._expected - self._expected.mean(axis=1, keepdims=True))
 
     def _reasons(self) -> dict[int, str]:
         surprises = self._gaps / self._doubts
-        usual = _usual(surprises, self._peers.kinds, self._trusted)
+        usual = _usual(surprises, self._taught.categories, self._trusted)
         odd = (surprises > _FAR_IF_EXPLAINED * usual) & (surprises > _MATERIAL * self._sizes)
         reasons = {}
         for index in np.flatnonzero(odd).tolist():
@@ -128,22 +143,22 @@ class _Inquiry:
 
     def _like_a_neighbour(self, index: int) -> bool:
         """With no replicate to compare with, a sharp change in the task explains as much."""
-        label = self._peers.labels[index]
+        label = self._taught.labels[index]
         if self._counts[label] > self._trusted[index]:
             return False
-        near = self._peers.nearest_conditions(label, self._counts > 0)
-        gaps = distances(self._means[near] - self._peers.paths[index])
+        near = self._taught.nearest_conditions(label, self._counts > 0)
+        gaps = distances(self._means[near] - self._taught.points[index])
         return bool(
             np.any(gaps < max(_EXPLAINED * self._gaps[index], _MATERIAL * self._sizes[index]))
         )
 
     def _other_label(self, index: int) -> tuple[float, str]:
-        peers = self._peers
-        gaps = np.where(self._counts, distances(self._means - peers.paths[index]), np.inf)
-        gaps[peers.labels[index]] = np.inf
+        taught = self._taught
+        gaps = np.where(self._counts, distances(self._means - taught.points[index]), np.inf)
+        gaps[taught.labels[index]] = np.inf
         own, other = (
-            decode_task(self._variables, peers.conditions[row])
-            for row in (peers.labels[index], gaps.argmin())
+            decode_task(self._variables, taught.conditions[row])
+            for row in (taught.labels[index], gaps.argmin())
         )
         differing = [
             variable.name
@@ -159,29 +174,31 @@ class _Inquiry:
 
     def _seems_otherwise(self, index: int, column: int, condition: int) -> bool:
         """Whether a demonstration may have the value that another condition has in a column."""
-        peers = self._peers
-        numbers = peers.conditions[peers.labels, column]
-        said, seems = numbers[index], peers.conditions[condition, column]
+        taught = self._taught
+        numbers = taught.conditions[taught.labels, column]
+        said, seems = numbers[index], taught.conditions[condition, column]
         if said == seems or self._variables[column].categories:
             return bool(said != seems)
-        like = self._trusted & (peers.kinds == peers.kinds[peers.labels == condition][0])
+        like = self._trusted & (
+            taught.categories == taught.categories[taught.labels == condition][0]
+        )
         like[index] = False
-        return contradicts(peers.paths[index], said, seems, peers.paths[like], numbers[like])
+        return contradicts(taught.points[index], said, seems, taught.points[like], numbers[like])
 
     def _early_end(self, index: int) -> tuple[float, str]:
-        expected = self._expected[index]
-        steps = np.linspace(0, 1, len(expected))
-        beginnings = [np.interp(np.outer(_STOPS, steps), steps, column) for column in expected.T]
-        gaps = distances(np.stack(beginnings, axis=2) - self._peers.paths[index])
-        stop = _STOPS[gaps.argmin()]
-        return float(gaps.min()), f"may have been aborted: it stops about {stop:.0%} of the way"
+        """How far it is from the beginning of what was expected, if it stops short of the rest."""
+        path, expected = self._taught.points[index], self._expected[index]
+        steps = np.arange(len(path), dtype=float)
+        whole, gap = Curve(steps, expected), float(np.linalg.norm(path - expected, axis=1).max())
+        share = screening.share_done(Curve(steps, path), whole, gap)
+        return float(distances(whole.offsets(path))) if share else np.inf, screening.aborted(share)
 
 
-def _usual(surprises: Floats, kinds: Integers, trusted: np.ndarray) -> Floats:
-    """(N,): the median over all kinds, raised for a kind that is clearly taught less steadily."""
-    usual = np.full(len(kinds), np.median(surprises[trusted]))
-    for kind in np.flatnonzero(np.bincount(kinds[trusted]) > _FEWEST):
-        own = kinds == kind
+def _usual(surprises: Floats, categories: Integers, trusted: np.ndarray) -> Floats:
+    """(N,): the median over all categories, raised for a category that is clearly taught less steadily."""
+    usual = np.full(len(categories), np.median(surprises[trusted]))
+    for category in np.flatnonzero(np.bincount(categories[trusted]) > _FEWEST):
+        own = categories == category
         usual[own] = np.sqrt(
             usual[own] * np.maximum(np.median(surprises[own & trusted]), usual[own])
         )

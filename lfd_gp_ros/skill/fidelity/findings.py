@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lfd_gp_ros.errors import InputError, listed, quoted
-from lfd_gp_ros.motion.demonstration import Task, task_from_json, task_to_json
+from lfd_gp_ros.motion.demonstration import Task, TaskValue, task_from_json, task_to_json
 from lfd_gp_ros.motion.pose import Pose
 
 # Whom a finding concerns: the teacher alone; every reply; replies for its task and for untaught
@@ -53,10 +53,11 @@ def categories(task: Task) -> tuple[str, ...]:
 
 def described(task: Task) -> str:
     """A task in a few words, such as `cup=(0.4 0.1 0), size=2`."""
+    return listed(f"{name}={brief(value)}" for name, value in task.items())
 
-    def short(value: object) -> object:
-        if isinstance(value, Pose):
-            return f"({' '.join(f'{number:.3g}' for number in value.position)})"
-        return f"{value:.4g}" if isinstance(value, float) else value
 
-    return listed(f"{name}={short(value)}" for name, value in task.items())
+def brief(value: TaskValue) -> str:
+    """A task variable's value in a few digits; of a pose, its position."""
+    if isinstance(value, Pose):
+        return f"({' '.join(f'{number:.3g}' for number in value.position)})"
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

@@ -40,9 +40,9 @@ def odd_replicates(survey: Survey, takes: Sequence[Take]) -> Iterator[tuple[Take
         if _apart(curve, first)[0] < max(_APART, _ON_THE_WAY * _CLEARLY * usual):
             continue
         gap, time, offset = min((_apart(curve, each) for each in witnesses), key=lambda a: a[0])
-        shares = [_share_done(curve, each, gap) for each in witnesses]
+        shares = [share_done(curve, each, gap) for each in witnesses]
         if gap > max(_APART, _CLEARLY / 2 * usual) and 2 * np.count_nonzero(shares) > len(shares):
-            yield take, _aborted(max(shares))
+            yield take, aborted(max(shares))
         elif gap > max(_APART, _CLEARLY * usual):
             where = f"by {survey.space.describe(offset)} at {time:.3g} s"
             yield take, f"takes another route than most like it, {where}"
@@ -70,10 +70,10 @@ def aborted_along_a_trend(
         residuals, left = _residuals(design[kept], outlines[kept])
         usual = np.median(gaps(residuals) / left)
         whole = Curve(np.arange(len(expected), dtype=float), expected)
-        share = _share_done(survey.curve(take), whole, gap)
+        share = share_done(survey.curve(take), whole, gap)
         if not share or gap < _CLEARLY * usual:
             return
-        yield take, _aborted(share)
+        yield take, aborted(share)
 
 
 def _residuals(design: Floats, outlines: Floats) -> tuple[Floats, Floats]:
@@ -97,13 +97,17 @@ def _apart(curve: Curve, other: Curve) -> tuple[float, float, Floats]:
     return float(lengths[worst]), float(curve.times[nearest]), offsets[worst]
 
 
-def _share_done(curve: Curve, whole: Curve, gap: float) -> float:
-    """The share of `whole` after which `curve` stops, if it follows it until then; else 0."""
+def share_done(curve: Curve, whole: Curve, gap: float) -> float:
+    """The share of `whole` after which `curve` stops, if it follows it until then; else 0.
+
+    `gap` is the farthest that the two are apart.
+    """
     share, allowed = curve.length / max(whole.length, STEP), _ON_THE_WAY * min(gap, 1.0)
     if share > _SHORT or np.linalg.norm(curve.points[0] - whole.points[0]) > allowed:
         return 0.0
     return max(share, 0.01) if whole.distances(curve.points, allowed).max() <= allowed else 0.0
 
 
-def _aborted(share: float) -> str:
+def aborted(share: float) -> str:
+    """What is said of a take that stops after this share of the way."""
     return f"may have been aborted: it stops about {5 * round(20 * share)}% of the way"
