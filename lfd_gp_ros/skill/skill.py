@@ -90,7 +90,7 @@ class Skill:
         skill = cls(Policy.fit(aligned, chosen, model), aligned)
         if model and model.lends:  # the whole was reviewed
             return skill
-        findings = review.findings(lambda task: skill.plan(task).path, bool(aligned.changes))
+        findings = review.findings(skill.plan, bool(aligned.changes))
         return skill._reviewed(findings, review)
 
     def generate(

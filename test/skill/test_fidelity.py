@@ -119,11 +119,11 @@ def poured(degrees):
 
 def test_an_orientation_that_goes_wrong_between_conditions_is_told_of():
     assert not Skill.fit([poured(degrees) for degrees in (0, 80, 160)]).warnings
-    skill = Skill.fit([poured(degrees) for degrees in (0, 120, 240, 350)])
+    skill = Skill.fit([poured(degrees) for degrees in range(0, 360, 45)])
     assert any(
-        "the orientation qx, qy" in each for each in skill.generate({"heading": 180}).warnings
+        "the orientation qx, qy" in each for each in skill.generate({"heading": 200}).warnings
     )
-    assert not any("between" in each for each in skill.generate({"heading": 120}).warnings)
+    assert not any("between" in each for each in skill.generate({"heading": 90}).warnings)
 
 
 @pytest.mark.parametrize(

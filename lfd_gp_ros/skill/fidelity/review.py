@@ -20,6 +20,7 @@ from lfd_gp_ros.skill.fidelity.findings import ALL, TASK, TEACHER, Finding, cate
 from lfd_gp_ros.skill.fidelity.takes import SKETCH, Survey, Take
 from lfd_gp_ros.skill.fidelity.tumbling import numbers_in, tumbles
 from lfd_gp_ros.skill.options import FitOptions
+from lfd_gp_ros.skill.plan import Plan
 from lfd_gp_ros.skill.task.encoding import coerce_task, infer_variables
 
 Key = tuple[object, ...]
@@ -78,11 +79,11 @@ class Review:
         }
         self.kept = [n for n in range(len(takes)) if self._keep or n not in self.odd]
 
-    def findings(self, path_for: Callable[[Task], Path], is_refit: bool) -> tuple[Finding, ...]:
+    def findings(self, plan_for: Callable[[Task], Plan], is_refit: bool) -> tuple[Finding, ...]:
         """All that is wrong with the takes and the plans. A review gives this once.
 
         Args:
-            path_for: the fitted skill's plan for a task.
+            plan_for: the fitted skill's plan for a task.
             is_refit: whether it kept the earlier fit's alignment, so that old plans hardly moved.
         """
         named = list(self._named())
@@ -92,7 +93,7 @@ class Review:
             }
             self._takes = {key: own for key, own in used.items() if own}
         self._faithful = self._faithful if is_refit else set()
-        sorts = [self._misread(), named, self._unfaithful(path_for), self._tumbling(path_for)]
+        sorts = [self._misread(), named, self._unfaithful(plan_for), self._tumbling(plan_for)]
         found = tuple(each for sort in sorts for each in sort)
         self._survey.release()
         self._takes = {}  # a skill in memory must not hold its recordings
@@ -143,12 +144,12 @@ class Review:
                 text = f"output_groups: {quoted(entry)} is not used: there is no {listed(absent)}"
                 yield Finding(text, TEACHER, {})
 
-    def _unfaithful(self, path_for: Callable[[Task], Path]) -> Iterator[Finding]:
+    def _unfaithful(self, plan_for: Callable[[Task], Plan]) -> Iterator[Finding]:
         survey, keys = self._survey, [key for key in self._takes if key not in self._faithful]
         alike = Counter(categories(self._tasks[key]) for key in self._takes)
         is_trusted = bool(self._faithful)
         for first in range(0, len(keys), _BATCH):
-            paths = {key: path_for(self._tasks[key]) for key in keys[first : first + _BATCH]}
+            paths = {key: plan_for(self._tasks[key]).path for key in keys[first : first + _BATCH]}
             sketches = np.array([self._values(path, SKETCH) for path in paths.values()])
             details, doubts = {}, {}
             for key, outline, is_simple in zip(
@@ -182,13 +183,13 @@ class Review:
             return None
         return Finding(f"the plan {f'for {described(task)} ' * bool(task)}{fault}", TASK, task)
 
-    def _tumbling(self, path_for: Callable[[Task], Path]) -> Iterator[Finding]:
+    def _tumbling(self, plan_for: Callable[[Task], Plan]) -> Iterator[Finding]:
         space = self._survey.space
         for own in space.coordinates.orientations:
             for keys in self._families():
                 outlines = self._survey.outlines(self._takes[key][0] for key in keys)
                 tasks = [self._tasks[key] for key in keys]
-                yield from tumbles(own, tasks, space.matrices(own, outlines), path_for)
+                yield from tumbles(own, tasks, space.matrices(own, outlines), plan_for)
 
     def _values(self, path: Path, phases: Floats) -> Floats:
         names = self._survey.space.coordinates.names

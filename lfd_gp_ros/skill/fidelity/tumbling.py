@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import listed
@@ -13,8 +14,8 @@ from lfd_gp_ros.motion.demonstration import Task
 from lfd_gp_ros.motion.outputs.orientation import Orientation
 from lfd_gp_ros.motion.outputs.rotations import angle_between
 from lfd_gp_ros.motion.outputs.wrapping import wrapped
-from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.skill.fidelity.findings import BETWEEN, Finding, described
+from lfd_gp_ros.skill.plan import Plan
 
 _DISTANT = np.radians(60)  # between neighbours: nearer ones are joined to within a degree or two
 _TILT = np.radians(15)  # off the turn that joins them, at which a cup spills
@@ -24,24 +25,28 @@ _PHASES = np.linspace(0, 1, 33)
 
 
 def tumbles(
-    own: Orientation, tasks: Sequence[Task], matrices: Floats, path_for: Callable[[Task], Path]
+    own: Orientation, tasks: Sequence[Task], matrices: Floats, plan_for: Callable[[Task], Plan]
 ) -> Iterator[Finding]:
     """Where the plan half way between neighbouring tasks is not on the turn from one to the other.
 
     Args:
-        own: the orientation.
+        own: the orientation, as the takes have it.
         tasks: C taught ones, that differ only in numbers.
         matrices: (C, K, 9), its rotation matrix along a take of each.
-        path_for: the plan for a task.
+        plan_for: the plan for a task.
     """
     if len(tasks) < 2 or np.linalg.norm(matrices - matrices[0], axis=2).max() < _DISTANT / 2:
         return
-    pairs = _neighbours(tasks)
-    cosines = ((matrices[pairs[:, 0]] * matrices[pairs[:, 1]]).sum(axis=2).min(axis=1) - 1) / 2
-    order = np.argsort(cosines, kind="stable")[:_MOST_PAIRS]
-    for first, second in pairs[order[cosines[order] < np.cos(_DISTANT)]].tolist():
+    # Neighbours may be far apart only in the coordinates, which have to be cut open somewhere.
+    learnt = plan_for(tasks[0]).coordinates.group(own.names[0])
+    assert isinstance(learnt, Orientation)
+    taught = Rotation.from_matrix(matrices.reshape(-1, 3, 3)).as_quat().reshape(len(tasks), -1, 4)
+    vectors, pairs = np.array(list(map(learnt.vectors, taught))), _neighbours(tasks)
+    gaps = np.linalg.norm(vectors[pairs[:, 0]] - vectors[pairs[:, 1]], axis=2).max(axis=1)
+    order = np.argsort(-gaps, kind="stable")[:_MOST_PAIRS]
+    for first, second in pairs[order[gaps[order] > _DISTANT]].tolist():
         three = tasks[first], _half_way(tasks[first], tasks[second]), tasks[second]
-        turns = [own.read(path_for(task).spline(_PHASES)[:, own.outputs]) for task in three]
+        turns = [own.read(plan_for(task).path.spline(_PHASES)[:, own.outputs]) for task in three]
         if fault := _fault(*(q / np.linalg.norm(q, axis=1, keepdims=True) for q in turns)):
             yield Finding(
                 f"between {described(three[0])} and {described(three[2])}, the orientation"
