@@ -155,7 +155,7 @@ class Subject:
         return self.skill.names.index(name)
 
     def _written_like(self, first: Floats, values: Floats) -> Floats:
-        """(M, D) values, whose rotations follow on without a jump from those of the (D,) `first`."""
+        """(M, D) values, whose rotations go on without a jump from those of the (D,) `first`."""
         both = np.vstack([first, values])
         for each in self.skill.coordinates.orientations:
             quaternions = continuous_quaternions(each.read(both[:, each.outputs]))

@@ -195,7 +195,7 @@ class _Inquiry:
 
 
 def _usual(surprises: Floats, categories: Integers, trusted: np.ndarray) -> Floats:
-    """(N,): the median over all categories, raised for a category that is clearly taught less steadily."""
+    """(N,): the median over all categories, raised for one that is taught less steadily."""
     usual = np.full(len(categories), np.median(surprises[trusted]))
     for category in np.flatnonzero(np.bincount(categories[trusted]) > _FEWEST):
         own = categories == category
