@@ -113,6 +113,11 @@ def listed(names: Iterable[object]) -> str:
     return ", ".join(shown) or "none"
 
 
+def advice(*flags: str) -> str:
+    """The end of a message, with the flags that would work. `lfd-gp` makes a command of them."""
+    return f"; try {shlex.join(flags)}" if all(flag.isprintable() for flag in flags) else ""
+
+
 def unknown_name(what: str, name: str, valid: Iterable[str]) -> str:
     """The message for a name that is not among the valid ones, with the likeliest of them."""
     by_folded = {choice: choice.casefold() for choice in valid}

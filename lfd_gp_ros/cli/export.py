@@ -10,7 +10,7 @@ from lfd_gp_ros.cli.summary import counted
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.formats.recordings.bags.writer import STORAGES, play_command
 from lfd_gp_ros.formats.recordings.files import write_examples
-from lfd_gp_ros.formats.recordings.tables.writer import unstated_kinds
+from lfd_gp_ros.formats.recordings.tables.writer import reading_flags
 
 EXAMPLES = [
     "lfd-gp export writing.skill -o letters.csv",
@@ -45,6 +45,5 @@ def run(arguments: Namespace) -> None:
     print(f"wrote {counted(len(every), 'demonstration')} to {output}")
     if output.suffix.lower() != ".csv":
         print("to teach a running learner with rosbag2:", play_command(output), sep="\n  ")
-    elif kinds := unstated_kinds(every):
-        flags = (f"--task {shlex.quote(f'{name}:{kind.value}')}" for name, kind in kinds.items())
-        print("CSV states no kinds, so read it with", *flags)
+    elif flags := reading_flags(every):
+        print("CSV states no kinds, so read it with", shlex.join(flags))

@@ -26,7 +26,8 @@ def add_input_arguments(parser: ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="INPUT",
-        help="a CSV file, a bag, a manifest, a folder of these, a skill file or a store",
+        help="a table, a bag, a file of arrays, a LeRobot data set, a manifest,"
+        " a folder of these, a skill file or a store",
     )
     add = parser.add_argument_group("reading").add_argument
     add(
@@ -34,18 +35,40 @@ def add_input_arguments(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar=TASK_FORM,
-        help="a column that is a task variable, and whether it is real, integer or categorical;"
-        " or a value for every demonstration. May be repeated",
+        help="a column that is a task variable, and whether it is real, integer, categorical,"
+        " angle or pose; or a value for every demonstration, which for a pose may be a TF frame."
+        " May be repeated",
     )
     add("--skill", default="", metavar="NAME", help="which skill, where recordings name several")
     for flag, meaning in (
-        ("--outputs", "keep only these joints or columns"),
+        ("--outputs", "keep only these joints or columns; * and ? are wildcards"),
         ("--ignore", "leave out these joints, columns or task variables"),
-        ("--degrees", "convert these outputs, or 'all', from degrees to radians"),
+        ("--degrees", "convert these outputs, or 'all' angles, from degrees to radians"),
+        ("--millimetres", "convert these outputs, or 'all' lengths, from mm to m"),
+        ("--columns", "name the columns of a table or of arrays, in order; _ skips one"),
+        ("--files", "of a folder, read only the files whose names match"),
         ("--rename", "give outputs other names, each as OLD=NEW"),
     ):
-        add(flag, action="extend", type=comma_separated, default=[], metavar="A,B", help=meaning)
-    add("--frame", default="", help="the frame of poses, where a recording names none")
+        spellings = [flag, "--millimeters"] if flag == "--millimetres" else [flag]
+        add(
+            *spellings,
+            action="extend",
+            type=comma_separated,
+            default=[],
+            metavar="A,B",
+            help=meaning,
+        )
+    add("--frame", default="", help="the frame of poses, where a recording names none or has /tf")
+    add("--tool-frame", default="", metavar="FRAME", help="the TF frame or rigid body to learn")
+    add(
+        "--array",
+        dest="arrays",
+        action="extend",
+        type=comma_separated,
+        default=[],
+        metavar="NAME",
+        help="the array to read, such as LeRobot's action. Repeat it to join several",
+    )
     add(
         "--topic",
         dest="topics",
@@ -66,7 +89,9 @@ def add_input_arguments(parser: ArgumentParser) -> None:
     add("--demo-column", default="", metavar="NAME", help="tells demonstrations apart")
     add("--time-column", default="", metavar="NAME", help="default: t, time, stamp and the like")
     add("--time-unit", default="", choices=TIME_UNITS, help="default: told from the times")
-    add("--sample-rate", type=float, default=0.0, metavar="HZ", help="for CSV with no time column")
+    add(
+        "--sample-rate", type=float, default=0.0, metavar="HZ", help="for a recording with no times"
+    )
 
 
 def read_inputs(arguments: Namespace) -> list[Demonstration]:

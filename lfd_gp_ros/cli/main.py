@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module, metadata
 from typing import NoReturn
 
+from lfd_gp_ros.cli.advice import with_command
 from lfd_gp_ros.errors import InputError, LfdError, unknown_name
 
 # Each is a module of this folder, with a docstring, EXAMPLES, add_arguments and run.
@@ -38,15 +39,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run `lfd-gp`, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may be more than the locale can print
         sys.stdout.reconfigure(errors="backslashreplace")
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
-            return _run(list(sys.argv[1:] if arguments is None else arguments))
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message, words)
+            return _run(words)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (LfdError, OSError) as error:
-        _say("error", _cause(error))
+        _say("error", _cause(error), words)
         return _MISTAKE
     except KeyboardInterrupt:
         return _INTERRUPTED
@@ -106,5 +108,6 @@ def _version() -> str:
         return "(not installed)"
 
 
-def _say(level: str, message: object) -> None:
-    print(f"lfd-gp: {level}: {' '.join(str(message).splitlines())}", file=sys.stderr)
+def _say(level: str, message: object, words: list[str]) -> None:
+    text = with_command(" ".join(str(message).splitlines()), words)
+    print(f"lfd-gp: {level}: {text}", file=sys.stderr)

@@ -2,6 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import cycle
 from typing import Any
 
 import yaml
@@ -19,6 +22,7 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
 _REAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _ANGLES = {"!degrees": math.radians, "!radians": float}  # xacro's, as in a UR arm's limits
 _DEEPEST = 64
+_FASTEST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # libyaml's, where it is there
 
 
 class YamlMapping(dict[str, Any]):
@@ -41,6 +45,7 @@ def read_yaml(path: FilePath, *, as_text: bool = False) -> Any:
     """
     text = read_text(path).replace("\xa0", " ")  # as pasted from a web page
     try:
+        _check_size(path, text)
         documents = [
             _Builder(path, as_text).build(node, 0)
             for node in yaml.compose_all(text, Loader=yaml.SafeLoader)
@@ -58,6 +63,28 @@ def read_yaml(path: FilePath, *, as_text: bool = False) -> Any:
     if len(documents) > 1:
         raise FormatError(f"{path}: holds {len(documents)} YAML documents, where one is expected")
     return documents[0] if documents else None
+
+
+def _check_size(path: FilePath, text: str) -> None:
+    """Count the values as the parser meets them, with each alias for all that it stands for."""
+    count = 0
+    sizes: dict[str | None, int] = {}
+    open_nodes: list[tuple[str | None, int, Iterator[bool]]] = []  # and whether a key is next
+    with suppress(yaml.YAMLError):  # the loader that follows explains it better
+        for event in yaml.parse(text, Loader=_FASTEST_LOADER):
+            if isinstance(event, yaml.CollectionEndEvent):
+                anchor, before, _ = open_nodes.pop()
+                sizes[anchor] = count - before
+            elif isinstance(event, yaml.NodeEvent):
+                is_key = bool(open_nodes) and next(open_nodes[-1][2])
+                if isinstance(event, yaml.CollectionStartEvent):
+                    is_mapping = isinstance(event, yaml.MappingStartEvent)
+                    open_nodes.append((event.anchor, count, cycle([is_mapping, False])))
+                is_alias = isinstance(event, yaml.AliasEvent)
+                count += sizes.get(event.anchor, 1) if is_alias else not is_key
+                if count > MAX_YAML_VALUES or len(open_nodes) > _DEEPEST:
+                    check_size(f"values in {path}", count, MAX_YAML_VALUES)
+                    raise FormatError(f"{path}: is nested too deeply")
 
 
 def _syntax_message(path: FilePath, text: str, error: yaml.MarkedYAMLError) -> str:

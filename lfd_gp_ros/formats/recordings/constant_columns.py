@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from lfd_gp_ros.errors import listed
 from lfd_gp_ros.formats.recordings.options import folded
+from lfd_gp_ros.formats.recordings.tables.cells import numbers
 from lfd_gp_ros.formats.recordings.tables.headings import label_name, sounds_like_a_joint
 from lfd_gp_ros.formats.recordings.take import Take
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES
@@ -22,13 +23,16 @@ def with_constants_settled(takes: Sequence[Take]) -> list[Take]:
     labels: list[str] = []
     outputs: list[str] = []
     for name in still if moving else ():
-        values = [take.values[0, take.names.index(name)] for take in takes]
+        values = [numbers([take.constants[name]], ".")[0] for take in takes]
         differs, is_joint = len(set(values)) > 1, sounds_like_a_joint(name)
         if _family(name) in moving or (is_joint and not differs):
             continue
         typed = all(round(value, _TYPED_DECIMALS) == value for value in values)
         recurs = 2 * len(set(values)) <= len(values)
-        (labels if differs and not is_joint and (typed or recurs) else outputs).append(name)
+        if differs and not is_joint and (typed or recurs):
+            labels.append(name)
+        elif name in first.names:
+            outputs.append(name)
     start = f"{first.where}: constant within each demonstration"
     if labels:
         warnings.warn(
@@ -46,6 +50,7 @@ def with_constants_settled(takes: Sequence[Take]) -> list[Take]:
         replace(
             take.only([name for name in take.names if name not in labels]),
             labels=take.labels | {label_name(name): take.constants[name] for name in labels},
+            left_out=tuple(name for name in take.left_out if name not in labels),
         )
         for take in takes
     ]

@@ -1,6 +1,7 @@
 """Reading and writing demonstrations, in any format."""
 
 import io
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -15,6 +16,7 @@ from lfd_gp_ros.errors import (
     InputError,
     UnknownOutputError,
     UnknownSkillError,
+    advice,
     listed,
     unknown_name,
 )
@@ -23,24 +25,26 @@ from lfd_gp_ros.formats.recordings.bags.writer import STORAGES, write_bag
 from lfd_gp_ros.formats.recordings.constant_columns import with_constants_settled
 from lfd_gp_ros.formats.recordings.example import Example
 from lfd_gp_ros.formats.recordings.labelling import settled_tasks
-from lfd_gp_ros.formats.recordings.options import ReadOptions, folded, spelling
+from lfd_gp_ros.formats.recordings.objects import with_objects_found
+from lfd_gp_ros.formats.recordings.options import ReadOptions, folded, matching
 from lfd_gp_ros.formats.recordings.readers import find_takes
 from lfd_gp_ros.formats.recordings.streams.pauses import has_motion
 from lfd_gp_ros.formats.recordings.tables.writer import write_long_table
 from lfd_gp_ros.formats.recordings.take import Take, located
-from lfd_gp_ros.formats.recordings.units import in_radians, warn_of_units
+from lfd_gp_ros.formats.recordings.units import in_si_units
 from lfd_gp_ros.formats.text import FilePath, user_path
 from lfd_gp_ros.motion.demonstration import Demonstration
 
 # Whoever asks for one of these does not expect a folder of that name.
 _OTHER_FORMATS = (".tsv", ".txt", ".xlsx", ".json", ".yaml", ".skill", ".bag", ".db3", ".mcap")
+_MOST_SPELT_OUT = 12  # names in a warning, past which numbered ones are shortened
 
 
 def read_demonstrations(*paths: FilePath, skill: str = "", **options: Any) -> list[Demonstration]:
     """The demonstrations of one skill. What was repaired or guessed comes as a warning.
 
     Args:
-        paths: CSV files, bags, manifests, folders of these, skill files or stores.
+        paths: tables, bags, files of arrays, manifests, folders of these, skill files or stores.
         skill: which one, where the recordings name several.
         options: any of the fields of `ReadOptions`, such as `kinds={"size": "integer"}`.
     """
@@ -115,14 +119,15 @@ def write_examples(path: FilePath, examples: Sequence[Example], storage: str) ->
 
 def _of_one_skill(examples: Sequence[Example]) -> list[Demonstration]:
     if len(skills := dict.fromkeys(each.skill for each in examples)) > 1:
-        raise InputError(f"there are several skills: {listed(skills)}; choose with --skill")
+        hint = advice("--skill", max(skills, key=bool))
+        raise InputError(f"there are several skills: {listed(skills)}; choose with --skill{hint}")
     return [each.demonstration for each in examples]
 
 
 def _settled(skill: str, takes: list[Take], options: ReadOptions) -> list[Example]:
     takes = with_constants_settled(_moving(_same_outputs(takes, options)))
-    takes = [in_radians(take, options.degrees) for take in takes]
-    warn_of_units(takes)
+    _warn_of_left_out(takes)
+    takes = in_si_units([with_objects_found(take, options) for take in takes], options)
     ids = Counter(take.id for take in takes)
     seen: Counter[str] = Counter()
     examples = []
@@ -130,20 +135,31 @@ def _settled(skill: str, takes: list[Take], options: ReadOptions) -> list[Exampl
         seen[take.id] += 1
         id = f"{take.id}#{seen[take.id]}" if take.id and ids[take.id] > 1 else take.id
         with located(take.where):
-            names, frame = _renamed(take.names, options), take.frame or options.frame
+            names = _renamed(take, options)
             values = np.ascontiguousarray(take.values)
             check_size("the largest value", np.abs(values).max(), MAX_MAGNITUDE)
-            made = Demonstration(take.times, values, names, task, id=id, frame=frame)
+            made = Demonstration(take.times, values, names, task, id=id, frame=take.frame)
         examples.append(Example(skill, made, guessed))
     return examples
 
 
-def _renamed(names: tuple[str, ...], options: ReadOptions) -> list[str]:
+def _renamed(take: Take, options: ReadOptions) -> list[str]:
     for old in options.rename:
-        if not spelling(old, names):
-            raise UnknownOutputError(unknown_name("output", old, names))
-    new = {spelling(old, names): name for old, name in options.rename.items()}
-    return [new.get(name, name) for name in names]
+        if len(take.find(old)) != 1:
+            raise UnknownOutputError(unknown_name("output", old, take.names))
+    new = {take.find(old)[0]: name for old, name in options.rename.items()}
+    return [new.get(name, name) for name in take.names]
+
+
+def _warn_of_left_out(takes: list[Take]) -> None:
+    if names := list(dict.fromkeys(name for take in takes for name in take.left_out)):
+        if len(names) > _MOST_SPELT_OUT:
+            names = list(dict.fromkeys(re.sub(r"\d+$", "*", name) for name in names))
+        warnings.warn(
+            f"{next(take.where for take in takes if take.left_out)}: left out, as neither outputs"
+            f" nor task variables: {listed(names)}; --outputs or --task brings a column back",
+            stacklevel=2,
+        )
 
 
 def _same_outputs(takes: list[Take], options: ReadOptions) -> list[Take]:
@@ -151,7 +167,9 @@ def _same_outputs(takes: list[Take], options: ReadOptions) -> list[Take]:
     spelt = {folded(name): name for name in (*takes[0].names, *options.outputs)}
     result = []
     for take in (take.selected(options.outputs) for take in takes):
-        kept = [name for name in take.names if not spelling(name, options.ignore)]
+        known = [*take.names, *take.labels]  # so that the label `size` does not stand for size_1
+        ignored = {n for each in options.ignore for n in matching(each, known, take.aliases)}
+        kept = [name for name in take.names if name not in ignored]
         if not kept:
             raise InputError(f"{take.where}: every output is ignored")
         names = tuple(spelt.get(folded(name), name) for name in kept)
@@ -161,7 +179,7 @@ def _same_outputs(takes: list[Take], options: ReadOptions) -> list[Take]:
 
 
 def _moving(takes: list[Take]) -> list[Take]:
-    still = [take for take in takes if take.raw and not has_motion(take)]
+    still = [take for take in takes if not has_motion(take)]
     if len(still) == len(takes):
         raise FormatError(f"{still[0].where}: nothing moves, so there is no demonstration in it")
     for take in still:

@@ -3,16 +3,19 @@
 import warnings
 from collections.abc import Sequence
 
-from lfd_gp_ros.errors import InputError, UnknownVariableError, listed, quoted, unknown_name
-from lfd_gp_ros.formats.recordings.options import ReadOptions, folded, spelling
+from lfd_gp_ros.errors import InputError, UnknownVariableError, advice, listed, quoted, unknown_name
+from lfd_gp_ros.formats.recordings.objects import suggest_poses
+from lfd_gp_ros.formats.recordings.options import ReadOptions, folded, matching
 from lfd_gp_ros.formats.recordings.take import Take, located
 from lfd_gp_ros.motion.demonstration import Task
-from lfd_gp_ros.skill.task.variables import Kind, kind_of, parse_task_value
+from lfd_gp_ros.skill.task.variables import Kind, is_frame_name, kind_of, parse_task_value
 
 
 def settled_tasks(takes: Sequence[Take], options: ReadOptions) -> list[tuple[Task, dict[str, str]]]:
     """Each take's task, and the text of the variables that are real only as all are numbers."""
     given = {name: str(value) for name, value in options.task.items()}
+    if all(take.transforms for take in takes):  # which have looked each frame up
+        given = {n: v for n, v in given.items() if n not in options.poses or not is_frame_name(v)}
     kinds = {name: kind_of(v) for name, v in options.task.items() if not isinstance(v, str)}
     kinds |= {name: kind for name, kind in options.kinds.items() if kind}
     spelt = {folded(name): name for name in (*options.kinds, *given)}
@@ -20,7 +23,7 @@ def settled_tasks(takes: Sequence[Take], options: ReadOptions) -> list[tuple[Tas
     for take in takes:
         labels = {}
         for name, text in take.labels.items():
-            if not spelling(name, options.ignore):
+            if not any(name in matching(each, take.labels) for each in options.ignore):
                 own = spelt.setdefault(folded(name), name)
                 own = name if own in labels else own
                 labels[own] = text
@@ -38,6 +41,7 @@ def settled_tasks(takes: Sequence[Take], options: ReadOptions) -> list[tuple[Tas
     _check_complete(takes, every, names, options)
     found = {name: _kind(name, kinds.get(name), takes, every, options) for name in names}
     guessed = [name for name in names if name not in kinds and found[name] is Kind.REAL]
+    suggest_poses(takes[0].where, guessed)
     tasks: list[tuple[Task, dict[str, str]]] = []
     for take, labels in zip(takes, every, strict=True):
         with located(take.where):
@@ -56,7 +60,8 @@ def _check_complete(
             raise UnknownVariableError(f"{takes[0].where}: {cause}; {hint}")
     for take, labels in zip(takes, every, strict=True):
         if missing := [name for name in names if name not in labels]:
-            raise InputError(f"{take.where}: has no value for {listed(missing)}, as others have")
+            cause = f"has no value for {listed(missing)}, as others have"
+            raise InputError(f"{take.where}: {cause}{advice('--ignore', ','.join(missing))}")
 
 
 def _kind(

@@ -1,13 +1,17 @@
 """A recording as a reader found it, before all the recordings together settle its labels."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+
+import numpy as np
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.errors import InputError, UnknownOutputError, unknown_name
-from lfd_gp_ros.formats.recordings.options import spelling
+from lfd_gp_ros.errors import InputError, UnknownOutputError, advice, unknown_name
+from lfd_gp_ros.formats.recordings.options import matching
 from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.motion.transforms import TransformTree
 from lfd_gp_ros.skill.task.variables import Kind, kind_of
 
 
@@ -21,9 +25,14 @@ class Take:
         skill: the skill that the recording names; may be empty.
         labels: the task variables, as text.
         kinds: of those labels whose kind the recording states.
-        constants: the text of each output that holds one number, and so might be a label.
+        constants: the text of each column that holds one number, and so might be a label.
         units: of those outputs whose unit the recording states.
-        raw: whether it is a sensor's stream, in which there may be no motion at all.
+        aliases: other names of each output, such as its column's heading.
+        left_out: columns that are neither outputs nor labels, for one warning about all the takes.
+        origin: `stream`, `table`, or empty for a demonstration that was already whole.
+        transforms: the recording's frames, where objects are looked up.
+        reference: the frame among them that the outputs are in, if it is not `frame`.
+        start: the time of the first sample on their clock, in ns.
     """
 
     where: str
@@ -37,7 +46,12 @@ class Take:
     kinds: dict[str, Kind] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
-    raw: bool = False
+    aliases: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    left_out: tuple[str, ...] = ()
+    origin: str = ""
+    transforms: TransformTree | None = None
+    reference: str = ""
+    start: int = 0
 
     @classmethod
     def of(cls, where: str, demonstration: Demonstration, skill: str = "") -> "Take":
@@ -61,14 +75,19 @@ class Take:
         columns = [self.names.index(name) for name in names]
         return replace(self, values=self.values.take(columns, axis=1), names=tuple(names))
 
+    def find(self, pattern: str) -> list[str]:
+        """The outputs that a user means by a name or a pattern."""
+        return matching(pattern, self.names, self.aliases)
+
     def selected(self, outputs: Sequence[str]) -> "Take":
         """With the outputs that a user asks for, in any spelling; with all if there are none."""
-        for name in outputs:
-            if spelling(name, self.names) is None:
-                raise UnknownOutputError(
-                    f"{self.where}: {unknown_name('output', name, self.names)}"
-                )
-        return self.only([spelling(name, self.names) or name for name in outputs] or self.names)
+        return self.only(chosen(self.where, outputs, self.names, self.aliases) or self.names)
+
+    def part(self, rows: slice | np.ndarray) -> "Take":
+        """Some of the samples, timed from the first of them."""
+        times = self.times[rows]
+        start = self.start + round(min(times[0] - self.times[0], 1e9) * 1e9)
+        return replace(self, times=times - times[0], values=self.values[rows], start=start)
 
     def between(self, start: float, end: float) -> "Take":
         """The samples from `start` to `end`, in s after the first."""
@@ -79,7 +98,27 @@ class Take:
                 f"{self.where}: has no samples from {start:g} s to {end:g} s;"
                 f" it lasts {elapsed[-1]:g} s"
             )
-        return replace(self, times=elapsed[kept] - elapsed[kept][0], values=self.values[kept])
+        return self.part(kept)
+
+
+def chosen(
+    where: str,
+    patterns: Sequence[str],
+    names: Sequence[str],
+    aliases: Mapping[str, Sequence[str]] | None = None,
+    what: str = "output",
+) -> list[str]:
+    """The names that the patterns match, in their order. One that matches none is refused."""
+    found = {pattern: matching(pattern, names, aliases) for pattern in patterns}
+    for pattern in (pattern for pattern, own in found.items() if not own):
+        mended = [
+            [each] if own else get_close_matches(each, names, 1) for each, own in found.items()
+        ]
+        hint = advice("--outputs", ",".join(own[0] for own in mended) if all(mended) else "*")
+        raise UnknownOutputError(
+            f"{where}{': ' * bool(where)}{unknown_name(what, pattern, names)}{hint}"
+        )
+    return list(dict.fromkeys(name for own in found.values() for name in own))
 
 
 @contextmanager

@@ -2,56 +2,119 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from lfd_gp_ros.errors import UnknownOutputError, listed, unknown_name
-from lfd_gp_ros.formats.recordings.options import folded, spelling
+from lfd_gp_ros.formats.recordings.conventions import words
+from lfd_gp_ros.formats.recordings.options import ReadOptions, matching
+from lfd_gp_ros.formats.recordings.tables.vectors import unit_quaternions
 from lfd_gp_ros.formats.recordings.take import Take
-from lfd_gp_ros.motion.outputs.names import POSE_NAMES
+from lfd_gp_ros.motion.outputs.names import is_gripper_name, named_groups
 
 _DEGREES = ("deg", "degree", "degrees", "°", "grad")
-_LENGTHS = ("mm", "cm")
-_NO_ANGLE = re.compile(r"grip|finger|force|width|[mc]m$|(^|_)[pfv]?[xyz]\d?($|_)")
+_MILLIMETRES = ("mm", "millimetres", "millimeters")
+_LENGTHS = (*_MILLIMETRES, "cm")
+_LENGTH = re.compile(r"(^|_)([pt]?[xyz](_\d)?|[cm]m)$|(^|_)(pos|position)_[xyz]_")
+_NO_ANGLE = re.compile(r"force|torque|width|rail|slide|(^|_)(tau|q[wxyz]|[fv][xyz])(_|$)")
 _LIKE_DEGREES = (2.5 * np.pi, 800.0)  # the largest size of an angle, past any in radians
+_LIKE_MILLIMETRES = 50.0  # m, which no arm reaches
 
 
-def in_radians(take: Take, degrees: Sequence[str]) -> Take:
-    """The take with the named outputs converted. `all` is every one but a pose's and lengths."""
-    if not degrees:
-        return take
-    if tuple(degrees) == ("all",):
-        degrees = [
-            n for n in take.names if n not in POSE_NAMES and take.units.get(n) not in _LENGTHS
-        ]
-    for name in degrees:
-        if not spelling(name, take.names):
-            raise UnknownOutputError(f"{take.where}: {unknown_name('output', name, take.names)}")
-    converted = [name for name in take.names if spelling(name, degrees)]
-    scale = [np.pi / 180 if name in converted else 1.0 for name in take.names]
-    units = take.units | dict.fromkeys(converted, "rad")
-    return replace(take, values=take.values * scale, units=units)
+def in_si_units(takes: Sequence[Take], options: ReadOptions) -> list[Take]:
+    """The takes with the outputs that the options name converted. `all` says which it chose."""
+    takes = _converted(takes, options.degrees, _angles, np.pi / 180, "rad")
+    takes = _converted(takes, options.millimetres, _millimetres, 1e-3, "m")
+    _warn_of_units(takes)
+    return takes
 
 
-def warn_of_units(takes: Sequence[Take]) -> None:
+def _converted(
+    takes: Sequence[Take],
+    patterns: Sequence[str],
+    every: Callable[[Take], list[str]],
+    factor: float,
+    unit: str,
+) -> list[Take]:
+    if not patterns:
+        return list(takes)
+    result = []
+    converted: dict[str, None] = {}
+    for take in takes:
+        names = every(take) if tuple(patterns) == ("all",) else _named(take, patterns)
+        scale = [factor if name in names else 1.0 for name in take.names]
+        units = take.units | dict.fromkeys(names, unit)
+        result.append(replace(take, values=take.values * scale, units=units))
+        converted |= dict.fromkeys(names)
+    left = [name for name in takes[0].names if name not in converted]
+    if left and tuple(patterns) == ("all",):
+        cause = f"converted to {unit}: {listed(converted)}; not converted: {listed(left)}"
+        warnings.warn(f"{takes[0].where}: {cause}", stacklevel=2)
+    return result
+
+
+def _named(take: Take, patterns: Sequence[str]) -> list[str]:
+    for pattern in patterns:
+        is_label = any(pattern.startswith(name) for name in take.labels)
+        if not take.find(pattern) and not matching(pattern, take.labels) and not is_label:
+            raise UnknownOutputError(f"{take.where}: {unknown_name('output', pattern, take.names)}")
+    return [name for pattern in patterns for name in take.find(pattern)]
+
+
+def _angles(take: Take) -> list[str]:
+    """The outputs that are stated in degrees, and those that might be."""
+    starts = [
+        at for at in range(len(take.names) - 3) if unit_quaternions(take.values[:, at : at + 4])
+    ]
+    in_quaternion = {name for at in starts for name in take.names[at : at + 4]}
+    return [
+        name
+        for name, size in zip(take.names, np.abs(take.values).max(axis=0), strict=True)
+        if take.units.get(name) in _DEGREES
+        or not (
+            take.units.get(name)
+            or is_gripper_name(name)
+            or _LENGTH.search(words(name))
+            or _NO_ANGLE.search(words(name))
+            or (name in in_quaternion and size <= 1 and re.search(r"q|ori|rot", words(name)))
+        )
+    ]
+
+
+def _millimetres(take: Take) -> list[str]:
+    return [
+        name
+        for name in take.names
+        if take.units.get(name) in _MILLIMETRES
+        or (not take.units.get(name) and _LENGTH.search(words(name)) and name[-2:] != "cm")
+    ]
+
+
+def _warn_of_units(takes: Sequence[Take]) -> None:
     """One warning for angles that look like degrees, and one for lengths that are not in m."""
     angles: dict[str, str] = {}
     lengths: dict[str, str] = {}
     for take in takes:
-        for name, size in zip(take.names, np.abs(take.values).max(axis=0), strict=True):
-            unit = take.units.get(name, "")
-            large = _LIKE_DEGREES[0] < size < _LIKE_DEGREES[1] and not _NO_ANGLE.search(
-                folded(name)
-            )
-            if unit in _DEGREES or (large and not unit):
-                angles.setdefault(name, take.where)
-            elif unit in _LENGTHS:
-                lengths.setdefault(name, take.where)
+        sizes = dict(zip(take.names, np.abs(take.values).max(axis=0), strict=True))
+        large = {name for name in sizes if _LIKE_DEGREES[0] < sizes[name] < _LIKE_DEGREES[1]}
+        large |= {name for name, unit in take.units.items() if unit in _DEGREES}
+        for name in (name for name in _angles(take) if name in large) if large else ():
+            angles.setdefault(name, take.where)
+        far = [name for name in take.names if take.units.get(name) in _LENGTHS]
+        for form, _, own in named_groups(take.names):
+            if (
+                form == "position"
+                and len(own) == 3
+                and max(map(sizes.__getitem__, own)) > _LIKE_MILLIMETRES
+            ):
+                far += [name for name in own if name not in take.units]
+        for name in far:
+            lengths.setdefault(name, take.where)
     for found, cause in (
         (angles, "look like degrees, but ROS takes radians; --degrees converts them"),
-        (lengths, "are not in metres, which ROS takes; they were left as they are"),
+        (lengths, "are not in metres, which ROS takes; --millimetres converts from mm"),
     ):
         if found:
             where = next(iter(found.values()))

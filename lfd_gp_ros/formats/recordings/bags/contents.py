@@ -9,32 +9,39 @@ from lfd_gp_ros.formats.recordings.bags.unpacking import ZSTD_MAGIC, unpack
 _RECORD_OVERHEAD = 150  # bytes
 
 
-@dataclass
+@dataclass(eq=False)
 class Topic:
-    """`records` holds each message's time in ns and its bytes, if the topic is `wanted`."""
+    """`records` holds each message's time in ns and its bytes, if the topic is `wanted`.
+
+    `definition` is the bag's own of the type, if it has one. A topic that is a field of another's
+    messages has that one as `outer`.
+    """
 
     name: str
     type: str
     wanted: bool
     count: int = 0
     records: list[tuple[int, bytes]] = field(default_factory=list)
+    definition: str = ""
+    outer: "Topic | None" = None
 
 
 class Contents:
-    """Filled by a storage reader. `wants(name, type)` picks the topics whose messages are kept."""
+    """Filled by a storage reader. `wants(topic)` picks the topics whose messages are kept."""
 
-    def __init__(self, wants: Callable[[str, str], bool], ros1: bool) -> None:
+    def __init__(self, wants: Callable[[Topic], bool], ros1: bool) -> None:
         self.ros1 = ros1
         self.topics: dict[tuple[str, str], Topic] = {}
         self._wants = wants
         self._size = 0
 
-    def topic(self, name: str, message_type: str) -> Topic:
+    def topic(self, name: str, message_type: str, definition: str = "") -> Topic:
         """The topic, added if it is new."""
         package, _, rest = message_type.partition("/")
         key = (name, message_type if "/" in rest else f"{package}/msg/{rest}")
         if key not in self.topics:
-            self.topics[key] = Topic(*key, self._wants(*key))
+            own = self.topics[key] = Topic(*key, False, definition=definition)
+            own.wanted = self._wants(own)
         return self.topics[key]
 
     def add(self, topic: Topic, time: int, data: bytes) -> None:
@@ -50,7 +57,7 @@ class Contents:
         """Append the next file of a split bag."""
         self._grow(later._size)
         for key, topic in later.topics.items():
-            own = self.topic(*key)
+            own = self.topic(*key, topic.definition)
             own.count += topic.count
             own.records += topic.records
 

@@ -4,52 +4,56 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from lfd_gp_ros.errors import FormatError, InputError, listed, unknown_name
+from lfd_gp_ros.errors import FormatError, InputError, listed
+from lfd_gp_ros.formats.recordings.bags.choice import chosen_topics, described, is_wanted
 from lfd_gp_ros.formats.recordings.bags.contents import Contents, Topic
-from lfd_gp_ros.formats.recordings.bags.raw_types import OTHER_TYPES, USUAL_TYPES, add_message
+from lfd_gp_ros.formats.recordings.bags.nested import decode_nested, nested_topics
+from lfd_gp_ros.formats.recordings.bags.raw_types import add_message
 from lfd_gp_ros.formats.recordings.bags.storage import (
     Wants,
     in_natural_order,
     is_storage,
     read_storage,
 )
-from lfd_gp_ros.formats.recordings.bags.types import DEMONSTRATION, decode
+from lfd_gp_ros.formats.recordings.bags.tf import tf_topics, tf_tree
+from lfd_gp_ros.formats.recordings.bags.types import DEMONSTRATION, TF_MESSAGES, decode
 from lfd_gp_ros.formats.recordings.messages import KIND_CODES, demonstration_from_message
 from lfd_gp_ros.formats.recordings.options import ReadOptions
 from lfd_gp_ros.formats.recordings.streams.merging import merged_take
 from lfd_gp_ros.formats.recordings.streams.stream import Stream
 from lfd_gp_ros.formats.recordings.take import Take, located
+from lfd_gp_ros.formats.recordings.tool_frames import add_tool, tool_frame
 from lfd_gp_ros.formats.store.demonstration_file import content_key
 from lfd_gp_ros.formats.yaml_file import read_yaml
 from lfd_gp_ros.skill.task.variables import Kind
 
 METADATA = "metadata.yaml"
 
-_PREFERRED = ((DEMONSTRATION,), USUAL_TYPES, OTHER_TYPES)
 _LONGEST_SEAM = 10**9  # ns between the files of a split bag
 _ENDINGS = re.compile(r"(\.(mcap|db3|bag|zstd|active))*$", re.IGNORECASE)
 
 
-def read_bags(paths: Sequence[Path], options: ReadOptions) -> list[Take]:
+def read_bags(paths: Sequence[Path], options: ReadOptions, *, with_tf: bool = False) -> list[Take]:
     """The takes in one bag's folder, or in files, which are joined if they are a split bag."""
-    topics = {name.strip("/") for name in options.topics}
-
-    def wants(name: str, message_type: str) -> bool:
-        known = any(message_type in types for types in _PREFERRED)
-        return known and (not topics or name.strip("/") in topics)
-
-    takes = []
-    for path, contents in _bags(paths, wants):
+    takes, with_tf = [], with_tf or bool(options.tool_frame)
+    for path, contents in _bags(paths, partial(is_wanted, options, with_tf)):
+        every = list(contents.topics.values())
+        every += [inner for topic in every for inner in nested_topics(topic)]
         with located(path):
-            chosen = _chosen(contents, options.topics)
+            chosen = chosen_topics(every, options)
+            needs_tf = options.poses or any(topic.type in TF_MESSAGES for topic in chosen)
+            frames = tf_topics(every, options) if needs_tf else []
+        if frames and not with_tf:  # it is large, and so is loaded only once it is needed
+            return read_bags(paths, options, with_tf=True)
         if chosen[0].type == DEMONSTRATION:
             takes += _demonstrations(path, chosen, contents.ros1)
         else:
-            takes.append(_raw_take(path, chosen, contents.ros1, options))
+            takes.append(_raw_take(path, chosen, frames, contents.ros1, options))
     return takes
 
 
@@ -115,35 +119,12 @@ def _whole_folder(folder: Path, wants: Wants) -> Contents:
     return contents
 
 
-def _chosen(contents: Contents, names: Sequence[str]) -> list[Topic]:
-    every = list(contents.topics.values())
-    usable = [topic for topic in every if topic.records]
-    for name in names:
-        found = [topic for topic in every if topic.name.strip("/") == name.strip("/")]
-        if not found:
-            raise FormatError(unknown_name("topic", name, [topic.name for topic in every]))
-        if not any(topic.records for topic in found):
-            raise FormatError(f"has no joint states or poses on {_described(found)}")
-    for types in _PREFERRED:
-        if fitting := [topic for topic in usable if topic.type in types]:
-            if names and DEMONSTRATION not in types:
-                return usable
-            if len(fitting) > 1 and not names:
-                raise FormatError(f"several topics fit: {_described(fitting)}; choose with --topic")
-            return fitting
-    raise FormatError(
-        f"has no Demonstration, JointState or PoseStamped messages; its topics: {_described(every)}"
-    )
-
-
-def _described(topics: Sequence[Topic]) -> str:
-    return listed(f"{t.name} ({t.type.rpartition('/')[2]}, {t.count} messages)" for t in topics)
-
-
 def _messages(path: Path, topic: Topic, ros1: bool) -> Iterator[tuple[int, Any]]:
     garbled = 0
     for time, data in sorted(topic.records, key=itemgetter(0)):
-        message = decode(data, topic.type, ros1)
+        message = (
+            decode_nested(data, topic, ros1) if topic.outer else decode(data, topic.type, ros1)
+        )
         if message is None or not 0 <= time < 2**63:
             garbled += 1
         else:
@@ -181,13 +162,24 @@ def _demonstrations(path: Path, topics: Sequence[Topic], ros1: bool) -> list[Tak
     return list(takes.values())
 
 
-def _raw_take(path: Path, topics: Sequence[Topic], ros1: bool, options: ReadOptions) -> Take:
-    stream = Stream()
+def _raw_take(
+    path: Path, topics: Sequence[Topic], frames: Sequence[Topic], ros1: bool, options: ReadOptions
+) -> Take:
+    stream, where = Stream(), f"{path}: {listed(t.name for t in topics)}"
+    own = [topic for topic in topics if topic.type not in TF_MESSAGES]
+    has_tool, tree = len(own) < len(topics), None
     with located(path):
-        if sum("Joint" not in topic.type for topic in topics) > 1:
-            raise FormatError(f"a demonstration has one pose, not those of {_described(topics)}")
-        for topic in topics:
+        if sum("Joint" not in topic.type for topic in own) + has_tool > 1:
+            raise FormatError(f"a demonstration has one pose, not those of {described(topics)}")
+        for topic in own:
             for time, message in _messages(path, topic, ros1):
                 add_message(stream, topic, message, time)
+        if frames and (has_tool or options.poses):
+            tree, delay = tf_tree((each, _messages(path, each, ros1)) for each in frames)
+    if tree and has_tool:
+        tool = tool_frame(where, tree.moving_frames(), tree.frames(), options)
+        stream.frames.add(reference := options.frame or tree.root(tool))
+        with located(where):
+            add_tool(stream, tree, tool, reference, delay)
     name = _ENDINGS.sub("", path.resolve().name)
-    return merged_take(stream, f"{path}: {listed(t.name for t in topics)}", name, options.outputs)
+    return replace(merged_take(stream, where, name, options.outputs), transforms=tree)

@@ -11,12 +11,12 @@ from tempfile import TemporaryDirectory
 from lfd_gp_ros.capacity import MAX_UNPACKED_BYTES
 from lfd_gp_ros.errors import FormatError, InputError
 from lfd_gp_ros.formats.recordings.bags import salvage_mcap, salvage_ros1, salvage_sqlite
-from lfd_gp_ros.formats.recordings.bags.contents import Contents
+from lfd_gp_ros.formats.recordings.bags.contents import Contents, Topic
 from lfd_gp_ros.formats.recordings.bags.types import typestore
 from lfd_gp_ros.formats.recordings.bags.unpacking import ZSTD_MAGIC, DamageError, blocks
 from lfd_gp_ros.formats.recordings.take import located
 
-Wants = Callable[[str, str], bool]
+Wants = Callable[[Topic], bool]
 
 _SUFFIXES = {
     salvage_mcap.MAGIC: ".mcap",
@@ -111,7 +111,12 @@ def _through_rosbags(path: Path, contents: Contents) -> Contents:
     if set("?#%") & set(str(path)):
         raise DamageError  # rosbags would take these for parts of a URI
     with (rosbag1 if contents.ros1 else rosbag2).Reader(path) as reader:
-        topics = {each.id: contents.topic(each.topic, each.msgtype) for each in reader.connections}
+        topics = {
+            each.id: contents.topic(
+                each.topic, each.msgtype, getattr(each.msgdef, "data", each.msgdef)
+            )
+            for each in reader.connections
+        }
         wanted = [each for each in reader.connections if topics[each.id].wanted]
         for connection in reader.connections:
             topics[connection.id].count += 0 if connection in wanted else connection.msgcount

@@ -7,12 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.errors import InputError, UnknownOutputError, listed, unknown_name
-from lfd_gp_ros.formats.recordings.options import spelling
+from lfd_gp_ros.errors import InputError, listed
 from lfd_gp_ros.formats.recordings.streams.clock import read_clock, spread
 from lfd_gp_ros.formats.recordings.streams.pauses import continuous
 from lfd_gp_ros.formats.recordings.streams.stream import Source, Stream
-from lfd_gp_ros.formats.recordings.take import Take, located
+from lfd_gp_ros.formats.recordings.take import Take, chosen, located
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES, quaternion_columns
 
 _SAME_CLOCK = 1.0  # s by which two publishers' stamps may disagree with their arrivals
@@ -64,7 +63,9 @@ def merge(stream: Stream, outputs: Sequence[str] = ()) -> tuple[Take, list[str]]
     frames = sorted({frame.lstrip("/") for frame in stream.frames} - {""})  # as tf2 spells them
     if len(frames) > 1:
         raise InputError(f"the poses must share one frame, but are in {listed(frames)}")
-    take = Take("", times - times[0], values, tuple(series), frame="".join(frames), raw=True)
+    take = Take("", times - times[0], values, tuple(series), frame="".join(frames))
+    first = (main.origin or 0 if main else start) + round(times[0] * 1e9)
+    take = replace(take, origin="stream", start=first)
     return take, list(dict.fromkeys(notes))
 
 
@@ -82,10 +83,7 @@ def _wanted(stream: Stream, outputs: Sequence[str]) -> list[str]:
     heard = list(dict.fromkeys(name for source in sources for name in source.names))
     if not heard:
         raise InputError("no message has one position for each joint that it names")
-    for name in outputs:
-        if spelling(name, heard) is None:
-            raise UnknownOutputError(unknown_name("joint", name, heard))
-    return [spelling(name, heard) or name for name in outputs] or heard
+    return chosen("", outputs, heard, what="joint") or heard
 
 
 def _timed(source: Source, start: int, notes: list[str]) -> _Track | None:

@@ -20,6 +20,8 @@ _NOISE_MARGIN = 3.0  # over what an output wanders by in its quietest tenth
 _SMALLEST_MOTION = 5.0  # times what counts as still: less is a bump, and no demonstration
 _SPEED_CELL = 0.05  # s: long enough to average a sensor's noise out of a speed
 _FEWEST_CELLS = 20  # a motion from rest is past its start within the first two of fewer
+_LONGEST_STEP = 0.25  # s between a sensor's samples
+_LOUDEST_NOISE = 0.1  # of a sensor at rest, even one that reads in mm or degrees
 _UNDER_WAY = 0.3  # of the top speed
 
 
@@ -54,20 +56,24 @@ def split_at_pauses(take: Take, pause: float) -> list[Take]:
     if len(stretches) < 2:
         return [take]
     return [
-        replace(
-            take,
-            times=take.times[rows] - take.times[rows][0],
-            values=take.values[rows],
-            id=f"{take.id}-{number}",
-        )
+        replace(take.part(rows), id=f"{take.id}-{number}")
         for number, rows in enumerate(stretches, 1)
     ]
 
 
 def has_motion(take: Take) -> bool:
     """Whether anything moves by more than a sensor at rest would show."""
+    if not take.origin or len(take.times) < 2:
+        return True
     values = continuous(take.values, take.names)
-    return np.ptp(values, axis=0).max() > _DRIFT and moves(take.times, values)
+    extent = np.ptp(values, axis=0).max()
+    if take.origin == "stream":
+        return extent > _DRIFT and moves(take.times, values)
+    # A table may be in any unit, and a few waypoints look just like noise.
+    if extent <= min(_DRIFT, _STILL * np.abs(values).max()):
+        return False
+    is_sampled = len(values) >= _FEWEST_CELLS and np.median(np.diff(take.times)) < _LONGEST_STEP
+    return not is_sampled or extent > _LOUDEST_NOISE or moves(take.times, values)
 
 
 def starts_in_motion(take: Take) -> bool:

@@ -1,13 +1,12 @@
 """The columns of a long table that are found by their headings alone."""
 
 import re
-import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lfd_gp_ros.errors import FormatError, listed, quoted, unknown_name
-from lfd_gp_ros.formats.recordings.options import ReadOptions
+from lfd_gp_ros.errors import FormatError, advice, listed, quoted, unknown_name
+from lfd_gp_ros.formats.recordings.options import ReadOptions, matching
 from lfd_gp_ros.formats.recordings.tables.headings import (
     COUNTER_NAMES,
     DEMO_NAMES,
@@ -15,7 +14,6 @@ from lfd_gp_ros.formats.recordings.tables.headings import (
     NOTE_NAMES,
     TIME_NAMES,
     Heading,
-    derived,
     first_of,
     is_restyled,
     time_unit,
@@ -27,22 +25,29 @@ _NANOSECONDS = re.compile(r"(.*[._])?(nanosec|nsecs?)")
 
 @dataclass(frozen=True)
 class Columns:
-    """`rest` holds the task variables and the outputs, which only their cells tell apart."""
+    """`rest` holds the task variables and the outputs, which only their cells tell apart.
+
+    `spare` names those that are left out, such as notes.
+    """
 
     demo: Heading | None
     time: Heading | None
     nanoseconds: Heading | None
     frame: Heading | None
     rest: list[Heading]
+    spare: list[str]
     restyled: bool
 
     @classmethod
     def of(cls, table: Table, options: ReadOptions) -> "Columns":
         """Sort the headings out, and drop those that are not wanted."""
         every = [Heading.of(*each) for each in enumerate(table.header)]
+        every = [replace(each, vector=table.vectors.get(each.column, "")) for each in every]
         _check_distinct(table, every)
+        aliases = {each.text: [each.name, each.vector] for each in every}
+        ignored = {t for name in options.ignore for t in matching(name, aliases, aliases)}
         claimed = [*options.kinds, *options.outputs]
-        kept = [each for each in every if not each.is_among(options.ignore)]
+        kept = [each for each in every if each.text not in ignored]
         counters = [
             each for each in kept if _counts_rows(table, each) and not each.is_among(claimed)
         ]
@@ -54,31 +59,42 @@ class Columns:
             raise FormatError(
                 f"{table.where()}: no column is called t, time or stamp, among"
                 f" {listed(table.header)}; name it with --time-column, or give --sample-rate"
+                + _timing_advice(table, free)
             )
         free = [each for each in free if each not in (demo, time)]
         nanoseconds = next((each for each in free if _completes(time, each)), None)
         frame = first_of(free, FRAME_NAMES)
-        measured = derived(kept)
         spare = [
-            each
-            for each in free
-            if each not in (nanoseconds, frame) and (each in measured or _is_spare(table, each))
+            each for each in free if each not in (nanoseconds, frame) and _is_spare(table, each)
         ]
-        told = [each for each in spare if each.text or table.columns[each.column].strip("\0 ")]
-        if told and not options.outputs:
-            names = listed(each.text or f"column {each.column + 1}" for each in told)
-            cause = "left out, as neither outputs nor task variables"
-            warnings.warn(f"{table.where()}: {cause}: {names}", stacklevel=2)
+        told = [each for each in spare if each.text or table.text(each.column).strip("\0 ")]
+        names = [each.text or f"column {each.column + 1}" for each in told]
         used = [demo, time, nanoseconds, frame, *spare]
         rest = [each for each in kept if each not in used]
-        return cls(demo, time, nanoseconds, frame, rest, is_restyled(every))
+        return cls(demo, time, nanoseconds, frame, rest, names, is_restyled(every))
 
 
 def _check_distinct(table: Table, headings: list[Heading]) -> None:
     seen: dict[str, int] = {}
     for heading in headings:
         if heading.text and seen.setdefault(heading.text, heading.column) != heading.column:
-            raise FormatError(f"{table.where()}: two columns are called {quoted(heading.text)}")
+            names = [f"{each.name}_{each.column + 1}" for each in headings]
+            names = [
+                new if table.header.count(old) > 1 else old
+                for old, new in zip(table.header, names, strict=True)
+            ]
+            hint = advice("--columns", ",".join(name or "_" for name in names))
+            raise FormatError(
+                f"{table.where()}: two columns are called {quoted(heading.text)}{hint}"
+            )
+
+
+def _timing_advice(table: Table, headings: list[Heading]) -> str:
+    for heading in headings:
+        sounds_like = re.search("time|stamp|zeit|temps|tiempo|tempo|clock|^ts$", heading.key)
+        if sounds_like and np.isfinite(table.numbers(heading.column)).all():
+            return advice("--time-column", heading.text)
+    return f", with the true rate in Hz{advice('--sample-rate', '100')}"
 
 
 def _named(table: Table, headings: list[Heading], name: str) -> Heading | None:

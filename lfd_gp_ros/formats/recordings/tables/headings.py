@@ -17,6 +17,7 @@ TIME_NAMES = (
     *("t", "time", "stamp", "timestamp", "time_stamp", "time_from_start", "header.stamp"),
     *("_time", "ros_time", "elapsed", "elapsed_time", "seconds", "datetime", "date_time"),
     *("sec", "secs", "stamp.sec", "header.stamp.sec", "header.stamp.secs"),
+    *("times", "timestamps", "stamps", "time_data"),
 )
 COUNTER_NAMES = (
     *("index", "idx", "unnamed:_0", "seq", "row", "sample", "sample_id", "step", "id", "n", "i"),
@@ -24,6 +25,7 @@ COUNTER_NAMES = (
 )
 NOTE_NAMES = ("note", "notes", "remark", "remarks", "comment", "comments")
 FRAME_NAMES = ("frame_id", "header.frame_id")
+FILE_NAMES = ("file", "path", "bag", "filename", "file_name")  # of a manifest's first column
 RESERVED_NAMES = DEMO_NAMES + TIME_NAMES + NOTE_NAMES + FRAME_NAMES
 
 _UNIT = re.compile(r"(.*?\S)\s*(?:\[([^\]\d][^\]]*)\]|\(([^)\d][^)]*)\))")
@@ -38,19 +40,22 @@ _QUATERNION = re.compile(
     r"(?:pose[._/])*(?:orientation|rotation|quaternion|quat|ori|rot|q)[._/]?q?([xyzw])"
 )
 _JOINT = re.compile(r"joint|grip|finger|wrist|elbow|shoulder|^(q|j|a|axis)_?\d+$")
-_DERIVED = re.compile(r"(.+)[._/](?:velocity|vel|acceleration|acc|effort|torque|std)")
-_MEASURED = re.compile(r"(.+)[._/](?:position|pos)")
 
 
 @dataclass(frozen=True)
 class Heading:
-    """One cell of the header. `name` is without the unit, and `key` is `name` folded."""
+    """One cell of the header. `name` is without the unit, and `key` is `name` folded.
+
+    A column that was cut from a `vector` may be a known `part` of it, such as x.
+    """
 
     column: int
     text: str
     name: str
     key: str
     unit: str
+    vector: str = ""
+    part: str = ""
 
     @classmethod
     def of(cls, column: int, text: str) -> "Heading":
@@ -76,12 +81,6 @@ def time_unit(word: str) -> str:
 def first_of(headings: Sequence[Heading], keys: Sequence[str]) -> Heading | None:
     """The heading whose key comes first among `keys`."""
     return next((heading for key in keys for heading in headings if heading.key == key), None)
-
-
-def derived(headings: Sequence[Heading]) -> list[Heading]:
-    """Columns such as `elbow_velocity`, where `elbow` or `elbow_position` is there too."""
-    stems = {_stem(heading.key) for heading in headings}
-    return [each for each in headings if (m := _DERIVED.fullmatch(each.key)) and m[1] in stems]
 
 
 def sounds_like_a_joint(name: str) -> bool:
@@ -110,7 +109,7 @@ def output_names(headings: Sequence[Heading], restyled: bool) -> list[str]:
     names = [label_name(each.name) if restyled else each.name for each in headings]
     keys = [heading.key for heading in headings]
     prefix = _pose_prefix(keys)
-    poses = [_pose_name(key.removeprefix(prefix)) if key.startswith(prefix) else "" for key in keys]
+    poses = [pose_name(key.removeprefix(prefix)) if key.startswith(prefix) else "" for key in keys]
     if not set(QUATERNION_NAMES) <= set(poses):
         poses = [heading.key if heading.key in POSE_NAMES else "" for heading in headings]
     return [
@@ -125,22 +124,18 @@ def pose_in_order(names: Sequence[str]) -> list[str]:
     return [next(ordered) if name in POSE_NAMES else name for name in names]
 
 
-def _stem(key: str) -> str:
-    match = _MEASURED.fullmatch(key)
-    return match[1] if match else key
-
-
 def _pose_prefix(keys: Sequence[str]) -> str:
     """Such as `ee_`, if the one whole pose has it before each of its names."""
     found: dict[str, set[str]] = {}
     for key in keys:
         for start in (0, *(mark.end() for mark in re.finditer(r"[._/]", key))):
-            found.setdefault(key[:start], set()).add(_pose_name(key[start:]))
+            found.setdefault(key[:start], set()).add(pose_name(key[start:]))
     whole = sorted((each for each, names in found.items() if names >= set(POSE_NAMES)), key=len)
     return whole[0] if whole and all(each.startswith(whole[0]) for each in whole) else ""
 
 
-def _pose_name(key: str) -> str:
+def pose_name(key: str) -> str:
+    """`x` for `pos_x` and `qw` for `orientation.w`; empty if the key is no part of a pose."""
     if match := _POSITION.fullmatch(key):
         return match[1]
     match = _QUATERNION.fullmatch(key)

@@ -7,7 +7,9 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.capacity import MAX_DEMONSTRATIONS, check_size
-from lfd_gp_ros.errors import FormatError, listed, quoted
+from lfd_gp_ros.errors import FormatError, advice, quoted
+from lfd_gp_ros.formats.recordings.conventions import default_outputs
+from lfd_gp_ros.formats.recordings.objects import TaskColumn, with_poses_joined
 from lfd_gp_ros.formats.recordings.options import ReadOptions, spelling
 from lfd_gp_ros.formats.recordings.tables.cells import is_missing, label_text, plain_number
 from lfd_gp_ros.formats.recordings.tables.columns import Columns
@@ -22,14 +24,15 @@ from lfd_gp_ros.formats.recordings.tables.grouping import (
 from lfd_gp_ros.formats.recordings.tables.headings import (
     Heading,
     label_name,
-    output_names,
     pose_in_order,
     sounds_like_a_joint,
     time_unit,
 )
+from lfd_gp_ros.formats.recordings.tables.naming import named_outputs, with_parts_named
 from lfd_gp_ros.formats.recordings.tables.table import Table
 from lfd_gp_ros.formats.recordings.tables.times import Times
-from lfd_gp_ros.formats.recordings.take import Take
+from lfd_gp_ros.formats.recordings.tables.vectors import cell_vectors, split, with_spread_vectors
+from lfd_gp_ros.formats.recordings.take import Take, chosen, located
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 
 _STEPWISE = 0.05  # of the rows: an output that changes less often may be a label with a slip
@@ -41,6 +44,10 @@ def read_long_table(table: Table, options: ReadOptions) -> list[Take]:
     return _Reader(table, options).takes()
 
 
+def _is_named_as_motion(heading: Heading) -> bool:
+    return heading.key in POSE_NAMES or sounds_like_a_joint(heading.key)
+
+
 class _Reader:
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self._table, self._options = table, options
@@ -50,53 +57,108 @@ class _Reader:
             unit = options.time_unit or time_unit(columns.time.unit)
             extra = columns.nanoseconds.column if columns.nanoseconds else None
             self._times = Times(table, columns.time.column, unit, extra)
-        self._numbers = {each: table.numbers(each.column) for each in columns.rest}
         self._ids, self._groups = self._demonstrations()
+        found = {each: TaskColumn.of(each, options) for each in columns.rest}
+        self._objects = {each: column for each, column in found.items() if column}
+        rest = [h for each in columns.rest if each not in self._objects for h in self._parts(each)]
+        self._rest = with_spread_vectors(table, rest, list(options.outputs))
+        self._numbers = {each: table.numbers(each.column) for each in self._rest}
         self._documented = self._has_documented_order()
         self._labels: dict[Heading, Labels] = {}
-        self._outputs: list[Heading] = []
-        for heading in columns.rest:
+        self._numeric: list[Heading] = []
+        for heading in self._rest:
             self._assign(heading)
         for heading in self._labels:
             self._groups = [part for rows in self._groups for part in self._parted(rows, heading)]
 
     def takes(self) -> list[Take]:
-        table, outputs, frame = self._table, self._outputs, self._columns.frame
-        if not outputs:
-            raise FormatError(f"{table.where()}: no column of numbers is left to be an output")
-        names = self._names()
-        values = np.column_stack([self._numbers[heading] for heading in outputs])
+        table, frame = self._table, self._columns.frame
+        outputs, aliases, spare = self._outputs()
+        for heading in outputs.values():
+            self._check_output(heading)
+        names = tuple(outputs)
+        values = np.column_stack([self._numbers[heading] for heading in outputs.values()])
         frames = Labels.of(table.cells(frame.column)) if frame else None
-        units = {name: each.unit for name, each in zip(names, outputs, strict=True) if each.unit}
+        units = {name: each.unit for name, each in outputs.items() if each.unit}
+        named = {} if self._options.outputs else outputs
         doubtful = {
-            column: table.cells(heading.column)
-            for column, heading in enumerate(outputs)
-            if not heading.is_among(self._options.outputs)
-            and not np.ptp(values[self._groups[0], column])
+            name: (self._numbers[each], table.cells(each.column))
+            for name, each in (named | spare).items()
+            if not each.vector and not np.ptp(self._numbers[each][self._groups[0]])
         }
+        objects = {each: table.cells(each.column) for each in self._objects}
         takes = []
         for rows in self._groups:
             times = self._seconds(rows)
             if not self._options.split_at_pauses:
                 warn_of_a_leap(table, rows, times)
+            first = rows[np.argsort(times, kind="stable")] if objects else rows
             times, own = in_order(table, rows, times, values[rows])
+            labels = {self._name(each): self._label(each, rows[0]) for each in self._labels}
+            with located(table.where(rows[0])):
+                labels |= self._object_labels(objects, first)
             take = Take(
                 table.where(rows[0]),
                 times,
                 own,
-                tuple(names),
+                names,
                 self._id(rows),
                 frames.text(rows[0]) if frames else "",
-                labels={self._name(each): self._label(each, rows[0]) for each in self._labels},
+                labels=labels,
+                kinds={each.variable: each.kind for each in self._objects.values()},
                 constants={
-                    names[column]: plain_number(cells[rows[0]], table.mark)
-                    for column, cells in doubtful.items()
-                    if (own[:, column] == own[0, column]).all()
+                    name: plain_number(cells[rows[0]], table.mark)
+                    for name, (numbers, cells) in doubtful.items()
+                    if (numbers[rows] == numbers[rows[0]]).all()
                 },
                 units=units,
+                aliases=aliases,
+                left_out=self._left_out(outputs),
+                origin="table",
             )
             takes.append(take.only(pose_in_order(names)))
         return takes
+
+    def _outputs(self) -> tuple[dict[str, Heading], dict[str, tuple[str, ...]], dict[str, Heading]]:
+        """The outputs by name, their aliases, and the other numbers that might be labels."""
+        table, numeric, wanted = self._table, self._numeric, self._options.outputs
+        if not numeric:
+            raise FormatError(f"{table.where()}: no column of numbers is left to be an output")
+        every, aliases = named_outputs(table, numeric, self._columns.restyled, wanted)
+        is_motion = [_is_named_as_motion(each) or len(self._changes(each)) > 0 for each in numeric]
+        usual = default_outputs([h.name for h in numeric], [h.unit for h in numeric], is_motion)
+        kept = [every[name] for name in chosen(table.where(), wanted, list(every), aliases)]
+        kept = kept or [numeric[at] for at in usual.kept]
+        spare = {} if usual.is_known else {n: h for n, h in every.items() if h not in kept}
+        return *with_parts_named(every, aliases, kept, wanted), spare
+
+    def _left_out(self, outputs: dict[str, Heading]) -> tuple[str, ...]:
+        if self._options.outputs:
+            return ()
+        kept = {each.column for each in outputs.values()}
+        return (*self._columns.spare, *(h.text for h in self._numeric if h.column not in kept))
+
+    def _object_labels(self, objects: dict[Heading, list[str]], rows: Integers) -> dict[str, str]:
+        """Poses and angles as a take starts: a tracked object may be moved by the take itself."""
+        labels: dict[str, str] = {}
+        for heading, cells in objects.items():
+            cell = next((cells[row] for row in rows if not is_missing(cells[row])), "")
+            labels |= self._objects[heading].label(cell, self._table.mark, self._options)
+        return with_poses_joined(labels, [each.variable for each in self._objects.values()])
+
+    def _parts(self, heading: Heading) -> list[Heading]:
+        """Vectors that change within a demonstration are outputs. Others stay labels."""
+        table = self._table
+        if heading.is_among(list(self._options.kinds)):
+            return [heading]
+        if (values := cell_vectors(table, heading.column)) is None:
+            return [heading]
+        is_array = not isinstance(table.columns[heading.column], str)
+        changes = (len(np.unique(values[rows], axis=0)) > 2 for rows in self._groups)
+        is_output = (
+            is_array or heading.is_among(self._options.outputs) or _is_named_as_motion(heading)
+        )
+        return split(table, heading, values) if is_output or any(changes) else [heading]
 
     def _seconds(self, rows: Integers) -> Floats:
         if self._times is None:
@@ -133,22 +195,19 @@ class _Reader:
 
     def _has_documented_order(self) -> bool:
         """Whether the outputs come after the time, so that what comes before it is labels."""
-        rest = self._columns.rest
+        rest = self._rest
         before = [each for each in rest if self._before_time(each)]
         rarely = _RARELY * len(self._table.lines)
         moves_after = any(self._changes(each).size for each in rest if each not in before)
         return moves_after and all(len(self._changes(each)) <= rarely for each in before)
 
     def _assign(self, heading: Heading) -> None:
-        table, options, numbers = self._table, self._options, self._numbers[heading]
-        if heading.is_among(options.outputs):
-            self._add_output(heading)
-            return
+        table, options = self._table, self._options
         declared = heading.is_among(list(options.kinds))
         leading = self._documented and self._before_time(heading)
-        if not (declared or leading) and self._is_numeric(heading):
-            if not options.outputs or np.isfinite(numbers).all():  # else it is not wanted
-                self._add_output(heading)
+        is_output = heading.is_among(options.outputs) or heading.vector
+        if is_output or (not (declared or leading) and self._is_numeric(heading)):
+            self._numeric.append(heading)
             return
         labels = Labels.of(table.cells(heading.column)).filled_down(self._groups)
         empty = np.flatnonzero(labels.codes < 0)
@@ -178,21 +237,18 @@ class _Reader:
         missing = [code for code, text in enumerate(labels.texts) if is_missing(text)]
         return bool(2 * found >= np.count_nonzero(~np.isin(labels.codes, [-1, *missing])))
 
-    def _add_output(self, heading: Heading) -> None:
+    def _check_output(self, heading: Heading) -> None:
         if (bad := np.flatnonzero(~np.isfinite(self._numbers[heading]))).size:
-            raise self._table.bad_cell(heading.column, bad[0], "is not a finite number")
-        named = (
-            self._options.outputs or heading.key in POSE_NAMES or sounds_like_a_joint(heading.key)
-        )
-        if not named and 0 < len(rows := self._changes(heading)) <= _STEPWISE * len(
-            self._table.lines
-        ):
+            hint = f"; correct it, or leave the column out{advice('--ignore', heading.text)}"
+            raise self._table.bad_cell(heading.column, bad[0], "is not a finite number", hint)
+        if self._options.outputs or heading.vector or _is_named_as_motion(heading):
+            return
+        if 0 < len(rows := self._changes(heading)) <= _STEPWISE * len(self._table.lines):
             warnings.warn(
                 f"{self._table.where(rows[0])}: {quoted(heading.text)} changes here, but seldom,"
                 " and was taken for an output; a label must hold through a demonstration",
                 stacklevel=2,
             )
-        self._outputs.append(heading)
 
     def _parted(self, rows: Integers, heading: Heading) -> list[Integers]:
         """Demo numbers may start again for each condition, but no label changes on the way."""
@@ -207,29 +263,8 @@ class _Reader:
             f"{self._table.where(parts[1][0])}: {quoted(heading.text)} changes from"
             f" {quoted(labels.text(rows[0]))} to {quoted(labels.text(parts[1][0]))} within a"
             " demonstration, so it is no task variable; correct it, or give --ignore or --outputs"
+            + advice("--ignore", heading.text)
         )
-
-    def _names(self) -> list[str]:
-        outputs, wanted = self._outputs, self._options.outputs
-        names = output_names(outputs, self._columns.restyled)
-        names = [  # `--outputs ee_x` asks for a column by its heading, and not as part of a pose
-            each.name if spelling(each.name, wanted) and not spelling(name, wanted) else name
-            for name, each in zip(names, outputs, strict=True)
-        ]
-        if len(set(names)) < len(names):
-            names = [heading.text for heading in outputs]
-        lowered = [
-            name
-            for name, heading in zip(names, outputs, strict=True)
-            if name not in (heading.name, heading.text, *POSE_NAMES)
-        ]
-        if lowered and not wanted:
-            warnings.warn(
-                f"{self._table.where()}: the whole header is capitalised, so the outputs were"
-                f" named {listed(lowered)}; --outputs gives them another spelling",
-                stacklevel=2,
-            )
-        return names
 
     def _name(self, heading: Heading) -> str:
         return spelling(heading.name, self._options.kinds) or label_name(heading.name)

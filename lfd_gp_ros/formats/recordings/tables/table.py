@@ -4,7 +4,8 @@ import csv
 import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -12,7 +13,13 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.capacity import MAX_CELLS, MAX_COLUMNS, check_size
 from lfd_gp_ros.errors import FormatError, quoted
-from lfd_gp_ros.formats.recordings.tables.cells import decimal_mark, number, numbers, tidy
+from lfd_gp_ros.formats.recordings.tables.cells import (
+    decimal_mark,
+    is_missing,
+    number,
+    numbers,
+    tidy,
+)
 from lfd_gp_ros.formats.text import FilePath
 
 Row = tuple[int, list[str]]  # the line that it starts on, and its cells
@@ -27,12 +34,15 @@ _EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Rows under a header. Each column is kept as one string, which takes no more than the file.
+    """Rows under a header. A column of text is one string, which takes no more than the file.
 
     Attributes:
-        header_line: where the header is.
+        header: all empty, if the text has none.
+        header_line: where the header is; 0 for a table of arrays, which has rows and no lines.
         lines: where each row is.
         mark: the decimal mark.
+        columns: each is its cells joined by NUL, or an array of N numbers or N vectors.
+        vectors: the name of the array that a column was cut from.
     """
 
     path: FilePath
@@ -40,25 +50,44 @@ class Table:
     header_line: int
     lines: Integers
     mark: str
-    columns: list[str]
+    columns: list[str | np.ndarray]
+    vectors: dict[int, str] = field(default_factory=dict)
+
+    def text(self, column: int) -> str:
+        """The column's cells, joined by NUL."""
+        own = self.columns[column]
+        return own if isinstance(own, str) else "\0".join(map(repr, own.tolist()))
 
     def cells(self, column: int) -> list[str]:
         """The column as it was typed."""
-        return self.columns[column].split("\0")
+        return self.text(column).split("\0")
 
     def numbers(self, column: int) -> Floats:
         """The column's numbers, with NaN for any other cell."""
-        return numbers(self.cells(column), self.mark)
+        own = self.columns[column]
+        if isinstance(own, str):
+            return numbers(self.cells(column), self.mark)
+        return own.astype(float) if own.ndim == 1 else np.full(len(own), np.nan)
+
+    def finite_or_missing(self, column: int) -> Floats:
+        """The column's numbers, with NaN for a cell that is empty or says so. Text is refused."""
+        values, cells = self.numbers(column), self.cells(column)
+        for row in np.flatnonzero(np.isnan(values)).tolist():
+            if cells[row] and not is_missing(cells[row]):
+                raise self.bad_cell(column, row, "is not a number")
+        return values
 
     def where(self, row: int | None = None) -> str:
         """`file:line` of a row, or of the header."""
+        if not self.header_line:
+            return f"{self.path}: row {row}" if row else str(self.path)
         return f"{self.path}:{self.header_line if row is None else self.lines[row]}"
 
-    def bad_cell(self, column: int, row: int, cause: str) -> FormatError:
+    def bad_cell(self, column: int, row: int, cause: str, hint: str = "") -> FormatError:
         """The error for one cell; `cause` goes on from "which"."""
-        cell = tidy(self.cells(column)[row])
+        cell, name = tidy(self.cells(column)[row]), quoted(self.header[column])
         found = f"holds {quoted(cell)}, which {cause}" if cell else "is empty"
-        return FormatError(f"{self.where(row)}: column {quoted(self.header[column])} {found}")
+        return FormatError(f"{self.where(row)}: column {name} {found}{hint}")
 
 
 @dataclass(frozen=True)
@@ -97,16 +126,19 @@ class Layout:
             mark = mark or decimal_mark(sample, "")
         if not lines:
             raise FormatError(f"{self.path}:{self.header_line}: there are no rows under the header")
-        columns = ["\0".join(parts) for parts in zip(*blocks, strict=True)]
+        columns: list[str | np.ndarray] = ["\0".join(parts) for parts in zip(*blocks, strict=True)]
         mark = mark or ("." if self.delimiter == "," or "," not in "".join(blocks[0]) else ",")
-        return Table(self.path, self.header, self.header_line, np.array(lines), mark, columns)
+        header_line = self.header_line or lines[0]
+        return Table(self.path, list(self.header), header_line, np.array(lines), mark, columns)
 
     def _fitted(self, line: int, cells: list[str]) -> list[str]:
         width = len(self.header)
+        cells = _with_vectors_joined(cells) if len(cells) > width else cells
         if "".join(cells[width:]).strip():
             hint = "; a decimal comma needs quotes, or semicolons" if self.delimiter == "," else ""
+            above = "the header" if any(self.header) else "the first row"
             raise FormatError(
-                f"{self.path}:{line}: has {len(cells)} cells, but the header has {width}{hint}"
+                f"{self.path}:{line}: has {len(cells)} cells, but {above} has {width}{hint}"
             )
         return cells[:width] + [""] * (width - len(cells))
 
@@ -119,13 +151,48 @@ def find_layout(path: FilePath, text: str, is_key: Callable[[str], bool]) -> Lay
         for order, delimiter in enumerate(hint[1] if hint else _DELIMITERS)
         for score, row in _headers(path, text, delimiter, is_key)
     ]
+    is_likely = found and max(found)[0][0]  # it names a time, or is as wide as the rows
+    if not is_likely and (bare := _without_header(path, text, hint[1] if hint else _DELIMITERS)):
+        return bare
     if not found:
         next(_rows(path, text, ","), None)  # which may say why
-        cause = "has no header that names its columns, as demo,t,x,y does"
+        cause = "has no header that names its columns, as demo,t,x,y does, and no rows of numbers"
         raise FormatError(f"{path}:1: {cause if text.strip() else 'is empty'}")
     *_, delimiter, (line, cells) = max(found)
     check_size(f"columns in {path}", len(cells), MAX_COLUMNS)
     return _with_units(Layout(path, text, delimiter, _header(cells), line))
+
+
+def _without_header(path: FilePath, text: str, delimiters: str) -> Layout | None:
+    """The layout from the first row that is mostly numbers on, by the delimiter that finds one."""
+    for delimiter in delimiters:
+        for line, cells in _first_rows(path, text, delimiter):
+            check_size(f"columns in {path}", len(cells), MAX_COLUMNS)
+            names = _header(cells)
+            if _numeric(names) >= max(2, len(names) / 2) and not cells[0].lstrip().startswith("#"):
+                return Layout(path, text, delimiter, [""] * len(names), line - 1)
+    return None
+
+
+def _first_rows(path: FilePath, text: str, delimiter: str) -> list[Row]:
+    rows: list[Row] = []
+    with suppress(FormatError):
+        rows.extend(islice(_rows(path, text, delimiter), _SNIFFED_ROWS))
+    return rows
+
+
+def _numeric(cells: list[str]) -> int:
+    return sum(not math.isnan(number(cell, ".")) for cell in cells)
+
+
+def _with_vectors_joined(cells: list[str]) -> list[str]:
+    """A vector that was printed without quotes has been cut at its commas."""
+    joined: list[str] = []
+    depth = 0
+    for cell in cells:
+        joined += [f"{joined.pop()} {cell}" if depth > 0 else cell]
+        depth += sum(map(cell.count, "[(")) - sum(map(cell.count, "])"))
+    return joined
 
 
 def _with_units(layout: Layout) -> Layout:
@@ -145,18 +212,13 @@ def _headers(
     path: FilePath, text: str, delimiter: str, is_key: Callable[[str], bool]
 ) -> Iterator[tuple[tuple[int, ...], Row]]:
     """Each row above the numbers that could be the header, with how likely it is."""
-    rows: list[Row] = []
-    try:
-        rows.extend(islice(_rows(path, text, delimiter), _SNIFFED_ROWS))
-    except FormatError:
-        if not rows:
-            return
+    rows = _first_rows(path, text, delimiter)
     widths = [len(cells) for _, cells in rows]
     usual = max(widths[len(widths) // 2 :], key=widths.count, default=0)
     for index, (line, cells) in enumerate(rows):
         names = [name for name in _header(cells[:MAX_COLUMNS]) if name]
         keyed = any(map(is_key, names))
-        numeric = sum(not math.isnan(number(name, ".")) for name in names)
+        numeric = _numeric(names)
         if len(names) > 1 and (not numeric or (keyed and 2 * numeric < len(names))):
             filled = max(
                 (len(_header(row[:MAX_COLUMNS])) for _, row in rows[index + 1 :][:3]), default=0

@@ -31,7 +31,7 @@ class Times:
         self._ticks: np.ndarray = table.numbers(column)
         if nanoseconds is not None:
             self._ticks, unit = _exact(table, column) * 10**9 + _exact(table, nanoseconds), "ns"
-        elif np.isnan(self._ticks[0]) and ":" in table.columns[column][:40]:
+        elif np.isnan(self._ticks[0]) and ":" in table.text(column)[:40]:
             self._ticks, unit = _clock_times(table, column), "s"
         else:
             _check_finite(table, column, self._ticks)
@@ -56,7 +56,7 @@ def _check_finite(table: Table, column: int, ticks: Floats) -> None:
 def _exact(table: Table, column: int) -> np.ndarray:
     _check_finite(table, column, table.numbers(column))
     cells = table.cells(column)
-    if table.mark != "." or not _PLAIN.fullmatch(table.columns[column]):
+    if table.mark != "." or not _PLAIN.fullmatch(table.text(column)):
         cells = [plain_number(cell, table.mark) for cell in cells]
     ticks = np.empty(len(cells), dtype=object)
     try:

@@ -9,12 +9,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lfd_gp_ros.errors import FormatError, listed, unknown_name
-from lfd_gp_ros.formats.recordings.options import ReadOptions
+from lfd_gp_ros.errors import FormatError, advice, listed, unknown_name
+from lfd_gp_ros.formats.recordings.source import Source
+from lfd_gp_ros.formats.recordings.streams.merging import merged_take
 from lfd_gp_ros.formats.recordings.streams.stream import Stream
-from lfd_gp_ros.formats.recordings.tables.cells import is_missing, tidy
-from lfd_gp_ros.formats.recordings.tables.table import Layout, Table
+from lfd_gp_ros.formats.recordings.tables.cells import tidy
+from lfd_gp_ros.formats.recordings.tables.table import Table
 from lfd_gp_ros.formats.recordings.tables.times import Times
+from lfd_gp_ros.formats.recordings.take import Take
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 
 _POSE = re.compile(
@@ -23,6 +25,7 @@ _POSE = re.compile(
     re.IGNORECASE,
 )
 _JOINTS = [
+    re.compile(r"(?P<topic>field\..+)\.position(?P<index>\d+)", re.IGNORECASE),
     re.compile(r"(?P<topic>.+)/position[.\[/](?P<index>\d+)\]?", re.IGNORECASE),
     re.compile(r"(?P<topic>/.*?joint_states?|/.+)/(?P<joint>.+?)/position", re.IGNORECASE),
     re.compile(r"(?P<topic>/.+)/position/(?P<joint>[^/]+)", re.IGNORECASE),
@@ -37,14 +40,16 @@ class _Topic:
     names: dict[str, int] = field(default_factory=dict)
 
 
-def is_series_export(layout: Layout) -> bool:
+def is_series_export(source: Source) -> bool:
     """Whether the header is such an export's."""
+    layout = source.layout
     paths = any(name.lower().startswith(("/", "field.")) for name in layout.header)
     return (paths or layout.header[0].lower() == "__time") and bool(_topics(layout.header))
 
 
-def read_series(table: Table, options: ReadOptions) -> Stream:
+def read_series(source: Source) -> list[Take]:
     """The joint states or the poses of one topic, or of those that are asked for."""
+    table, options = source.layout.table(), source.options
     header = [name.lower() for name in table.header]
     is_echo = any(name.startswith("field.") for name in header)
     rows = np.arange(len(table.lines))
@@ -52,8 +57,14 @@ def read_series(table: Table, options: ReadOptions) -> Stream:
     clock = next((at for at, name in enumerate(header) if name in ("__time", "%time", "time")), 0)
     arrivals = _nanoseconds(Times(table, clock, unit).seconds(rows)) + 1  # zero is no stamp
     stream = Stream()
-    for name, topic in _chosen(table, options.topics).items():
-        values = np.column_stack([_numbers(table, column) for column in topic.outputs.values()])
+    topics = _chosen(table, options.topics)
+    if sum("x" in topic.outputs for topic in topics.values()) > 1:
+        cause = f"one pose is read at a time, not those of {listed(topics)}"
+        raise FormatError(f"{table.where()}: {cause}{advice('--topic', next(iter(topics)))}")
+    for name, topic in topics.items():
+        values = np.column_stack(
+            [table.finite_or_missing(column) for column in topic.outputs.values()]
+        )
         stamps = _stamps(table, header, name.lower(), is_echo)
         spelt = {output: table.cells(column) for output, column in topic.names.items()}
         heard = ~np.isnan(values)
@@ -67,7 +78,7 @@ def read_series(table: Table, options: ReadOptions) -> Stream:
             stream.add(names, values[row, heard[row]].tolist(), stamp, int(arrivals[row]), name)
         for column in _find(header, name.lower(), "header/frame_id"):
             stream.frames |= set(map(tidy, set(table.cells(column))))
-    return stream
+    return [merged_take(stream, str(source.path), source.path.stem, options.outputs)]
 
 
 def _topics(header: Sequence[str]) -> dict[str, _Topic]:
@@ -96,15 +107,20 @@ def _chosen(table: Table, names: Sequence[str]) -> dict[str, _Topic]:
     topics = _topics(table.header)
     if list(topics) == ["field"]:
         return topics
+    hint = advice("--topic", max(topics, key=lambda name: "x" not in topics[name].outputs))
     if not names and len(topics) > 1:
-        cause = f"several topics fit: {listed(topics)}; choose with --topic"
+        cause = f"several topics fit: {listed(topics)}; choose with --topic{hint}"
         raise FormatError(f"{table.where()}: {cause}")
     chosen = {}
     for name in names:
         # A topic that is itself called `pose` cannot be told from the field of that name.
-        found = [t for t in topics if name.strip("/") in (t.strip("/"), f"{t}/pose".strip("/"))]
+        found = [
+            t
+            for t in topics
+            if name.strip("/") in (t.strip("/"), f"{t}/pose".strip("/"), t.removeprefix("field."))
+        ]
         if not found:
-            raise FormatError(f"{table.where()}: {unknown_name('topic', name, topics)}")
+            raise FormatError(f"{table.where()}: {unknown_name('topic', name, topics)}{hint}")
         chosen[found[0]] = topics[found[0]]
     return chosen or topics
 
@@ -118,9 +134,11 @@ def _stamps(table: Table, header: Sequence[str], topic: str, is_echo: bool) -> n
     """In ns. Zero, as in a message, where there is none."""
     whole, part = (_find(header, topic, f"header/stamp/{end}") for end in ("sec", "nanosec"))
     if whole and part:
-        return _nanoseconds(_numbers(table, *whole)) + _nanoseconds(_numbers(table, *part) / 1e9)
+        return _nanoseconds(table.finite_or_missing(*whole)) + _nanoseconds(
+            table.finite_or_missing(*part) / 1e9
+        )
     for column in _find(header, topic, "header/stamp"):
-        stamps = _numbers(table, column) / (1e9 if is_echo else 1)
+        stamps = table.finite_or_missing(column) / (1e9 if is_echo else 1)
         if is_echo and all(cell.strip().isdecimal() for cell in table.cells(column)):
             return np.array([min(int(cell), 2**62) for cell in table.cells(column)])
         return _nanoseconds(stamps)
@@ -132,11 +150,3 @@ def _nanoseconds(seconds: np.ndarray) -> np.ndarray:
     seconds = np.clip(np.nan_to_num(seconds), -(2**32), 2**32)
     whole, grain = np.floor(seconds), 1000 if seconds.max() > 1e6 else 1
     return whole.astype(int) * 10**9 + np.round((seconds - whole) * 1e9 / grain).astype(int) * grain
-
-
-def _numbers(table: Table, column: int) -> np.ndarray:
-    values, cells = table.numbers(column), table.cells(column)
-    for row in np.flatnonzero(np.isnan(values)).tolist():
-        if cells[row] and not is_missing(cells[row]):
-            raise table.bad_cell(column, row, "is not a number")
-    return values

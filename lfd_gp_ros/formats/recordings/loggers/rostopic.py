@@ -5,9 +5,12 @@ import re
 from collections.abc import Sequence
 
 from lfd_gp_ros.errors import FormatError, quoted
+from lfd_gp_ros.formats.recordings.source import Source
+from lfd_gp_ros.formats.recordings.streams.merging import merged_take
 from lfd_gp_ros.formats.recordings.streams.stream import Stream
 from lfd_gp_ros.formats.recordings.tables.cells import decimal_mark, is_missing, number, tidy
 from lfd_gp_ros.formats.recordings.tables.table import Layout
+from lfd_gp_ros.formats.recordings.take import Take
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 
 _FIRST_NAME, _STAMP = "field.name0", "field.header.stamp"
@@ -19,14 +22,14 @@ _ROS2_ROW = re.compile(
 )
 
 
-def is_ros2_echo(text: str) -> bool:
+def is_ros2_echo(source: Source) -> bool:
     """Whether the text starts with a `JointState` or a `PoseStamped` as `ros2` prints them."""
-    return _ROS2_ROW.match(text[:20_000]) is not None
+    return _ROS2_ROW.match(source.text[:20_000]) is not None
 
 
-def read_ros2_echo(layout: Layout) -> Stream:
+def read_ros2_echo(source: Source) -> list[Take]:
     """The messages of a text that `is_ros2_echo`."""
-    stream = Stream()
+    stream, layout = Stream(), Layout(source.path, source.text, ",", [""], 0)
     for line, cells in layout.rows():
         where = f"{layout.path}:{line}"
         stamp = _whole(cells, 0, where, 2**31) * 10**9 + _whole(cells, 1, where, 10**9)
@@ -35,16 +38,17 @@ def read_ros2_echo(layout: Layout) -> Stream:
             stream.add(POSE_NAMES, _values(cells[3:], ".", where), stamp, stamp)
         else:
             stream.add(*_joints(cells[3:], ".", where), stamp, stamp)
-    return stream
+    return [merged_take(stream, str(source.path), source.path.stem, source.options.outputs)]
 
 
-def is_joint_state_echo(layout: Layout) -> bool:
+def is_joint_state_echo(source: Source) -> bool:
     """Whether the header is `rostopic`'s for a `JointState`."""
-    return _FIRST_NAME in map(str.lower, layout.header)
+    return _FIRST_NAME in map(str.lower, source.layout.header)
 
 
-def read_joint_state_echo(layout: Layout) -> Stream:
+def read_joint_state_echo(source: Source) -> list[Take]:
     """The header is that of the first message, and tells nothing about another publisher's."""
+    layout = source.layout
     header = [name.lower() for name in layout.header]
     first, stamped = header.index(_FIRST_NAME), header.index(_STAMP) if _STAMP in header else 0
     stream, mark = Stream(), ""
@@ -52,7 +56,7 @@ def read_joint_state_echo(layout: Layout) -> Stream:
         mark, where = mark or decimal_mark(cells, ""), f"{layout.path}:{line}"
         stamp, arrival = (_whole(cells, at, where, 2**62) for at in (stamped, 0))
         stream.add(*_joints(cells[first:], mark or ".", where), stamp, arrival)
-    return stream
+    return [merged_take(stream, str(source.path), source.path.stem, source.options.outputs)]
 
 
 def _joints(cells: Sequence[str], mark: str, where: str) -> tuple[list[str], list[float]]:
