@@ -11,6 +11,7 @@ from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import InputError, unknown_name
+from lfd_gp_ros.motion.alignment.interpolation import interpolated
 from lfd_gp_ros.motion.deformation.modes import sites_of
 from lfd_gp_ros.motion.demonstration import TaskValue
 from lfd_gp_ros.motion.limits import Limits
@@ -19,7 +20,6 @@ from lfd_gp_ros.motion.path import Path, Span
 from lfd_gp_ros.motion.timing import time_path
 from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.skill.learning.distribution import MotionDistribution
-from lfd_gp_ros.skill.learning.splines import interpolated
 from lfd_gp_ros.skill.modulation.bend import Bend, bent, knots_for
 from lfd_gp_ros.skill.modulation.draws import drawn
 from lfd_gp_ros.skill.modulation.events import Events

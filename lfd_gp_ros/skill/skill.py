@@ -60,7 +60,7 @@ class Skill:
         self.conditions = tuple(decode_task(self.variables, row) for row in seen.conditions)
         self.counts: tuple[int, ...] = tuple(seen.counts.tolist())
         self.duration = float(np.average(policy.timing.durations, weights=seen.counts))
-        self.warnings = tuple(self.options.groups(self.variables)[1])
+        self.warnings = (*self.options.groups(self.variables)[1], *policy.warnings)
         self._findings: tuple[Finding, ...] = ()
         self._review: Review | None = None
 
@@ -151,6 +151,7 @@ class Skill:
             novelty=novelty,
             warnings=[
                 *self._policy.neighbours.outside(condition),
+                *distribution.warnings,
                 *for_reply(self._findings, task, self.conditions),
             ],
         )

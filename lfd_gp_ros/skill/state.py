@@ -5,18 +5,25 @@ from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
+from scipy.linalg import cholesky_banded
 
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import FormatError, InputError, LfdError, listed, quoted
 from lfd_gp_ros.gp import Model, Observations
+from lfd_gp_ros.motion.alignment.correspondence import labels_of
+from lfd_gp_ros.motion.alignment.events import Events
 from lfd_gp_ros.motion.outputs.coordinates import Coordinates
 from lfd_gp_ros.motion.outputs.names import check_name
 from lfd_gp_ros.skill.fidelity.findings import Finding
+from lfd_gp_ros.skill.learning.correlation import WIDEST_BAND
+from lfd_gp_ros.skill.learning.courses import Courses
+from lfd_gp_ros.skill.learning.dataset import means_by
+from lfd_gp_ros.skill.learning.format1 import COEFFICIENTS, Format1Policy, Format1Timing
 from lfd_gp_ros.skill.learning.policy import Policy
-from lfd_gp_ros.skill.learning.splines import COARSE_SITES
 from lfd_gp_ros.skill.learning.timing import TimingModel
 from lfd_gp_ros.skill.learning.variability import Variability
 from lfd_gp_ros.skill.options import FEWEST_PHASES, FitOptions
+from lfd_gp_ros.skill.task.encoding import is_categorical
 from lfd_gp_ros.skill.task.variables import Kind, TaskVariable
 
 FORMAT = 2  # of every file that is written
@@ -43,7 +50,7 @@ def to_state(
 ) -> tuple[dict[str, Any], dict[str, Floats]]:
     """The document and the arrays."""
     model, model_arrays = policy.model.state()
-    document = {
+    document: dict[str, Any] = {
         "format": FORMAT,
         "variables": [
             {"name": variable.name, "categories": list(variable.categories)}
@@ -57,13 +64,28 @@ def to_state(
         },
         "model": model,
         "findings": [each.state() for each in findings],
+        "courses": None,  # in a skill that was fitted as format 1
+        "warnings": list(policy.warnings),
     }
     arrays = {_MODEL + name: array for name, array in model_arrays.items()}
     # The keys are the file format's, so they are spelt out, and follow no attribute's name.
     arrays["pace_taught"], arrays["pace_trend"] = policy.timing.taught, policy.timing.trend
-    arrays["variability_correlations"] = policy.variability.correlations
+    arrays["variability_bands"] = policy.variability.correlations
     arrays["variability_jitter"] = policy.variability.jitter
     arrays["variability_profiles"] = policy.variability.profiles
+    if not isinstance(policy, Format1Policy):
+        document["courses"] = {
+            "labels": policy.courses.labels.tolist(),
+            "events": [
+                {
+                    "holds": own.holds.tolist(),
+                    "changes": own.changes.tolist(),
+                    "stops": own.stops.tolist(),
+                }
+                for own in policy.courses.events
+            ],
+        }
+        arrays["course_means"] = policy.courses.means
     return document, arrays
 
 
@@ -97,20 +119,72 @@ def _policy(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy
 
     of_model = {key.removeprefix(_MODEL): stored(key) for key in arrays if key.startswith(_MODEL)}
     model = Model.from_state(document["model"], of_model)
-    frame = document["frame"]
-    return Policy(
-        _variables(document["variables"], model.observations),
-        Coordinates.from_state(document["coordinates"], format_of(document)),
+    frame, is_first = document["frame"], format_of(document) == 1
+    variables = _variables(document["variables"], model.observations)
+    coordinates = Coordinates.from_state(document["coordinates"], format_of(document))
+    taught, trend = stored("pace_taught"), stored("pace_trend")
+    if is_first:
+        trend, bands = trend[None], _banded(stored("variability_correlations"))
+    else:
+        bands = stored("variability_bands")
+    policy, timing = Policy, TimingModel
+    if is_first or document["courses"] is None:
+        policy, timing = Format1Policy, Format1Timing
+        labels = labels_of(model.observations.conditions[:, is_categorical(variables)])
+        means = means_by(model.observations.means, labels)
+        courses = Courses(labels, means, (Events(),) * len(means))
+    else:
+        courses = _courses(document["courses"], stored("course_means"), coordinates)
+    return policy(
+        variables,
+        coordinates,
         "" if frame == "" else check_name("the frame", frame),
         _options(document),
         model,
-        TimingModel(stored("pace_taught"), stored("pace_trend")),
-        Variability(
-            stored("variability_correlations"),
-            stored("variability_jitter"),
-            stored("variability_profiles"),
-        ),
+        courses,
+        timing(taught, trend),
+        Variability(bands, stored("variability_jitter"), stored("variability_profiles")),
+        () if is_first else _sentences(document["warnings"]),
     )
+
+
+def _banded(matrices: Floats) -> Floats:
+    """(..., B, B) symmetric matrices, each row from its diagonal onwards."""
+    if matrices.shape[-2:] != (COEFFICIENTS, COEFFICIENTS):
+        raise InputError("its arrays' shapes do not match")
+    rows = np.arange(COEFFICIENTS)[:, None]
+    return matrices[..., rows, (rows + rows.T) % COEFFICIENTS] * (rows + rows.T < COEFFICIENTS)
+
+
+def _courses(entry: Mapping[str, Any], means: Floats, coordinates: Coordinates) -> Courses:
+    def rising(what: str, spans: Floats, whole: bool = True) -> Floats:
+        edges = np.concatenate([[0], spans.ravel(), [means.shape[1] - 1]])
+        if (np.diff(edges) < 0).any() or (whole and (edges % 1).any()):
+            raise InputError(f"its {what} are not at its phases, in order")
+        return spans
+
+    grippers, events = tuple(each.column for each in coordinates.grippers), []
+    for own in entry["events"]:
+        holds, changes, stops = (
+            finite_array(key, own[key]).reshape(-1, width)
+            for key, width in (("holds", 2), ("changes", 3), ("stops", 2))
+        )
+        if not np.isin(changes[:, 0], grippers).all():
+            raise InputError("an output that is no gripper changes its level")
+        for column in grippers:
+            rising("grippers' changes", changes[changes[:, 0] == column, 1:])
+        holds, stops = rising("holds", holds), rising("stops", stops, whole=False)
+        events.append(Events(grippers, holds.astype(np.intp), changes.astype(np.intp), stops))
+    labels = finite_array("labels", entry["labels"])
+    if np.unique(labels).tolist() != list(range(len(events))):
+        raise InputError("its courses do not match its conditions")
+    return Courses(labels.astype(np.intp), means, tuple(events))
+
+
+def _sentences(entries: object) -> tuple[str, ...]:
+    if not isinstance(entries, list) or not all(isinstance(each, str) for each in entries):
+        raise InputError("its warnings are not a list of text")
+    return tuple(entries)
 
 
 def _options(document: Mapping[str, Any]) -> FitOptions:
@@ -137,24 +211,32 @@ def _variables(entries: list[dict[str, Any]], seen: Observations) -> tuple[TaskV
 
 
 def _check_fit_together(policy: Policy) -> None:
-    seen, coarse = policy.model.observations, len(COARSE_SITES)
-    conditions, phases, size = seen.means.shape
-    kinds = int(policy.category_labels.max()) + 1
+    conditions, phases, size = policy.model.observations.means.shape
+    courses, coarse = len(policy.courses.events), policy.variability.jitter.shape[-1]
+    is_first = isinstance(policy, Format1Policy)
+    steps = 1 + COEFFICIENTS if is_first else phases - 1
     shapes = {
-        policy.timing.taught.shape == (conditions, 1 + coarse),
-        policy.timing.trend.shape == (len(policy.variables), 1 + coarse),
-        policy.variability.correlations.shape == (kinds, size, coarse, coarse),
-        policy.variability.jitter.shape == (kinds, coarse),
-        policy.variability.profiles.shape == (kinds, coarse, size),
+        policy.courses.labels.shape == (conditions,),
+        policy.courses.means.shape == (courses, phases, size),
+        policy.timing.taught.shape == (conditions, steps),
+        policy.timing.trend.shape == (1 if is_first else courses, len(policy.variables), steps),
+        policy.variability.correlations.shape == (courses, size, coarse, min(coarse, WIDEST_BAND)),
+        policy.variability.jitter.shape == (courses, coarse) and coarse >= COEFFICIENTS,
+        policy.variability.profiles.shape == (courses, coarse, size),
         size == policy.coordinates.size and phases >= FEWEST_PHASES,
     }
     if not all(shapes):
         raise InputError("its arrays' shapes do not match")
-    if policy.timing.durations.min() <= 0:
+    if (policy.timing.durations if is_first else policy.timing.taught).min() <= 0:
         raise InputError("a duration is not above 0")
     if policy.variability.profiles.min() <= 0:
         raise InputError("a variance is not above 0")
-    parts = [*vars(policy.timing).values(), *vars(policy.variability).values()]
+    parts = [
+        policy.courses.means,
+        *vars(policy.timing).values(),
+        *vars(policy.variability).values(),
+    ]
     if any(np.abs(part).max(initial=0.0) > _LARGEST for part in parts):
         raise InputError("it holds absurdly large numbers")
-    np.linalg.cholesky(policy.variability.correlations)
+    for bands in policy.variability.correlations.reshape(courses * size, coarse, -1):
+        cholesky_banded(bands.T, lower=True)

@@ -7,12 +7,13 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.alignment.trimming import Trimmed
 
-_BATCH = 256  # curves at once, which bounds the memory of temporaries
+_BATCH = 2**16  # samples at once, which bounds the memory of temporaries
 
 
-def batches(count: int) -> list[slice]:
-    """Slices that cover `count` curves."""
-    return [slice(start, start + _BATCH) for start in range(0, count, _BATCH)]
+def batches(count: int, length: int, most: int = _BATCH) -> list[slice]:
+    """Slices that cover `count` curves of this length, each with about `most` samples."""
+    size = max(most // length, 1)
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def interpolate_rows(points: Floats, knots: Floats, values: Floats) -> Floats:
@@ -29,13 +30,23 @@ def sample(motions: Sequence[Trimmed], fractions: Floats) -> Floats:
     """(N, K, E) values at (K,) or (N, K) fractions of each motion's duration."""
     fractions = np.broadcast_to(fractions, (len(motions), fractions.shape[-1]))
     sampled = np.empty((*fractions.shape, motions[0].values.shape[1]))
-    for batch in batches(len(motions)):
+    for batch in batches(len(motions), max(len(motion.times) for motion in motions)):
         sampled[batch] = _sample_batch(motions[batch], fractions[batch])
     return sampled
 
 
+def linear(curves: Floats, fractions: Floats) -> Floats:
+    """(N, K, F): (N, J, F) evenly sampled curves at (N, K) fractions."""
+    places = fractions * (curves.shape[1] - 1)
+    left = np.minimum(places.astype(np.intp), curves.shape[1] - 2)
+    rows = left + curves.shape[1] * np.arange(len(curves))[:, None]
+    flat = curves.reshape(-1, curves.shape[2])
+    below = flat.take(rows, axis=0)
+    return below + (places - left)[..., None] * (flat.take(rows + 1, axis=0) - below)
+
+
 def _sample_batch(motions: Sequence[Trimmed], fractions: Floats) -> Floats:
-    """Monotone cubics: they follow a sparse curve better than chords, and overshoot no step."""
+    """Cubics: they follow a sparse curve better than chords, and what is flat stays so."""
     lengths = np.array([len(motion.times) for motion in motions])
     lasts = np.cumsum(lengths) - 1
     firsts = lasts - lengths + 1
@@ -57,8 +68,7 @@ def _sample_batch(motions: Sequence[Trimmed], fractions: Floats) -> Floats:
 
 def _slopes(chords: Floats, firsts: np.ndarray, lasts: np.ndarray) -> Floats:
     before, after = chords[:-1], chords[1:]
-    steepest = 3 * np.minimum(np.abs(before), np.abs(after)) * (before * after > 0)
     slopes = np.empty((len(chords) + 1, chords.shape[1]))
-    slopes[1:-1] = np.clip((before + after) / 2, -steepest, steepest)
+    slopes[1:-1] = (before + after) * (0.5 * (before * after != 0))
     slopes[firsts], slopes[lasts] = chords[firsts], chords[lasts - 1]
     return slopes

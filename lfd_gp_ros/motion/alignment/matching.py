@@ -1,114 +1,137 @@
-"""Which instants of like motions correspond, as (N, K) fractions of their durations."""
+"""Which points of like motions correspond, judged by their shape alone."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import orth
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.motion.alignment import dtw
-from lfd_gp_ros.motion.alignment.curves import interpolate_rows, sample
-from lfd_gp_ros.motion.alignment.trimming import Trimmed
+from lfd_gp_ros.motion.alignment import cycles, dtw
+from lfd_gp_ros.motion.alignment.curves import interpolate_rows, linear, sample
+from lfd_gp_ros.motion.alignment.trimming import STRETCH, Trimmed
 
-_TIME_SHARE = 0.25  # of a motion's progress, so that a pause has a length to be matched by
-_LEAST_TIME_SHARE = 1e-3  # keeps pure path length invertible
-_DIRECTION_WEIGHT = 0.8
-_STIFFNESS = 0.1
-_ROUNDS = 2
-_WORTH_WARPING = 0.8  # of the scatter that even timing leaves
+_FEWEST_NODES = 48  # or as many as there are samples: a stroke's corners need no more
+_SAMPLES_PER_NODE = 4  # at 100 Hz, that leaves 5 nodes to a weave of 5 Hz
+_SHORT = 128  # nodes: in so few, a mean of roughly matched motions still has their shape
+_TIME_SHARE = 0.25  # of a motion's progress, so that a corner has a length to be matched by
+_HELD_SHARE = 1e-4  # of a moving step's progress, for a held one: it keeps progress invertible
+_DIRECTION_WEIGHT = 0.8  # against position; both are scaled to unit size
+_NOISY = 100.0  # tolerances: an output that moves less is not magnified to the others' size
+_WOBBLE = 0.01  # of the largest reach: strokes this small are not worth parting takes for
 
 
 class Shapes:
-    """Like motions, each centred and scaled so that place, size and units do not matter."""
+    """Like motions, each centred and scaled so that place, size and units do not matter.
 
-    def __init__(self, motions: Sequence[Trimmed], nodes: int) -> None:
+    Attributes:
+        motions: N of them.
+        weights: (E,) what each coordinate is multiplied by.
+        progress: of each, (L,) rising from 0 to 1: mostly path length, and next to none in a hold.
+        is_long: whether they are too long for anything but their shape to keep them in step.
+    """
+
+    def __init__(self, motions: Sequence[Trimmed], anchored: bool) -> None:
+        """`anchored` says that the grippers are matched by their changes, and do not count here."""
         self.motions = motions
-        self.nodes = np.linspace(0, 1, nodes)
-        self.fine = np.linspace(0, 1, dtw.OVERSAMPLING * (nodes - 1) + 1)
-        extents = np.array([motion.extent for motion in motions])
-        extent = np.sqrt(np.square(extents).mean(axis=0))
-        self.weights = np.divide(1, extent, out=np.zeros_like(extent), where=extent > 0)
-        self._values = sample(motions, self.fine)
-        self._values -= self._values[:, :1].copy()
-        smooth = gaussian_filter1d(np.diff(self._values, axis=1), 1.0, axis=1, mode="nearest")
-        noise = np.array([motion.noise for motion in motions])[:, None]
-        # Sensor noise at rest is no path.
-        self._squared_steps = np.maximum(np.square(smooth) - np.square(noise), 0)
+        self._tolerance = np.median([motion.tolerance for motion in motions], axis=0)
+        extent = np.sqrt(np.square([motion.extent for motion in motions]).mean(axis=0))
+        self.weights = (extent > 0) / np.maximum(extent, _NOISY * self._tolerance)
+        if anchored:
+            self.weights[list(motions[0].events.grippers)] = 0.0
+        extent = extent * (self.weights > 0)
+        self._has_strokes = extent > _WOBBLE * extent.max()
+        self._moving = [~motion.events.held(len(motion.times)) for motion in motions]
+        samples = int(np.median([moving.sum() for moving in self._moving])) + 1
+        self._nodes = max(min(samples, _FEWEST_NODES), samples // _SAMPLES_PER_NODE, 8)
+        self.is_long = self._nodes > _SHORT
+        self.progress = self._progress(_TIME_SHARE)
 
     def by_path_length(self) -> Floats:
-        """The paper's matching. DTW on a rising index pairs its equal values, as this does."""
-        return interpolate_rows(self.fine, self._progress(_LEAST_TIME_SHARE), self.fine)
+        """(N, J) of `progress`, as the paper matches: DTW on a rising index pairs equal values."""
+        self.progress = self._progress(_HELD_SHARE)
+        return np.tile(self._grid(), (len(self.motions), 1))
 
-    def by_shape(self, *, to_first: bool = False) -> Floats:
-        """DTW on position and direction, to the motions' own mean or else to the first one."""
-        self._trust_what_repeats()
-        times = interpolate_rows(self.fine, self._progress(_TIME_SHARE), self.fine)
-        features = self._features(self._at(times))
-        fractions = np.broadcast_to(self.nodes, (len(features), len(self.nodes)))
-        for _ in range(1 if to_first else _ROUNDS):
-            matched = _linear(features, fractions)
-            template = matched[0] if to_first else matched.mean(axis=0)
-            fractions = dtw.warp(features, template, _STIFFNESS)
-        fine_fractions = interpolate_rows(self.fine, self.nodes, fractions)
-        return interpolate_rows(fine_fractions, self.fine, times)
+    def by_shape(self, anchors: Floats, shares: Floats) -> tuple[Floats, np.ndarray | None]:
+        """DTW on position and direction.
 
-    def gains_from(self, times: Floats, covariates: Floats) -> bool:
-        """Whether matching at `times` leaves clearly less scatter than the motions' own timing.
+        Args:
+            anchors: (N, A) rising fractions of each duration, which are known to correspond.
+            shares: (N,) of each motion in the template, which all are matched to.
 
-        Where the task variables reshape a motion that is already in step, warping would only
-        hide that simple dependence. So scatter is what a linear trend in them leaves.
+        Returns:
+            (N, J) values of `progress` that correspond. And, if the motions repeat a stroke, (N,)
+            whether each keeps in step with the longest.
         """
-        residuals = _blind_to(covariates)
-        if np.trace(residuals) < 0.5:  # a trend explains any timing, so nothing speaks for this one
-            return True
-        warped, even = (
-            np.square(np.tensordot(residuals, sample(self.motions, at) * self.weights, 1)).mean()
-            for at in (interpolate_rows(self.nodes, times.mean(axis=0), times), self.nodes)
-        )
-        return bool(warped < _WORTH_WARPING * even - 1e-12)
+        if not self.is_long:
+            self._trust_what_repeats()
+        ends = np.pad(self.progress_at(anchors), ((0, 0), (1, 1)), constant_values=(0, 1))
+        starts = interpolate_rows(self._grid(), shares @ ends, ends)
+        values = sample(self.motions, self.fractions_at(starts))
+        values -= values.mean(axis=1, keepdims=True)
+        positions = _normalised(values * self.weights)
+        directions = gaussian_filter1d(np.gradient(positions, axis=1), 1.5, axis=1, mode="nearest")
+        features = np.concatenate([positions, _DIRECTION_WEIGHT * _normalised(directions)], axis=2)
+        values *= self._has_strokes / self._tolerance
+        longest = int(np.linalg.norm(np.diff(values, axis=1), axis=2).sum(axis=1).argmax())
+        windows = cycles.repeats(values[longest])
 
-    def _at(self, times: Floats) -> Floats:
-        return _linear(self._values, times)
+        nodes, fine = np.linspace(0, 1, self._nodes), np.linspace(0, 1, values.shape[1])
+        fractions = np.broadcast_to(nodes, (len(features), len(nodes)))
+        if shares.max() < 1 and (self.is_long or len(windows)):  # a mean would cancel the strokes
+            fractions = dtw.warp(features, features[longest, :: dtw.OVERSAMPLING])
+        else:
+            for _ in range(1 if shares.max() == 1 else 2):
+                fractions = dtw.warp(features, np.tensordot(shares, linear(features, fractions), 1))
+        fractions = dtw.sharpened(positions, interpolate_rows(fine, nodes, fractions), shares)
+        in_step = cycles.in_step(values, fractions, longest, windows) if len(windows) else None
+        return interpolate_rows(fractions, fine, starts), in_step
 
-    def _progress(self, time_share: float) -> Floats:
-        steps = np.sqrt(self._squared_steps @ np.square(self.weights))
-        length = np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
-        progress = (1 - time_share) * length / np.maximum(length[:, -1:], 1e-300)
-        progress += time_share * self.fine
-        return progress / progress[:, -1:]
+    def fractions_at(self, progress: Floats) -> Floats:
+        """(N, K) fractions of each duration, at (N, K) values of `progress`."""
+        rows = zip(progress, self.progress, self.motions, strict=True)
+        return np.array([np.interp(at, own, motion.fractions) for at, own, motion in rows])
+
+    def progress_at(self, fractions: Floats) -> Floats:
+        """The inverse of `fractions_at`."""
+        rows = zip(fractions, self.progress, self.motions, strict=True)
+        return np.array([np.interp(at, motion.fractions, own) for at, own, motion in rows])
+
+    def _grid(self) -> Floats:
+        """(J,) values of progress, closer together in stretches where the work is slow."""
+        even = np.linspace(0, 1, dtw.OVERSAMPLING * (self._nodes - 1) + 1)
+        if not self.is_long:
+            return even
+        marks = np.linspace(0, 1, 2 + self._nodes // _SHORT)
+        rows = zip(self.progress, self._moving, strict=True)
+        spent = sum(np.interp(marks, own, np.append(0, moving.cumsum())) for own, moving in rows)
+        return np.interp(even, (marks + spent / (np.max(spent) or 1)) / 2, marks)
+
+    def _progress(self, time_share: float) -> list[Floats]:
+        progress = []
+        for motion, moving in zip(self.motions, self._moving, strict=True):
+            steps = np.sqrt(np.square(np.diff(motion.values, axis=0)) @ np.square(self.weights))
+            # Time counts at the speed of its own stretch, so that no pace shifts what follows.
+            usual = np.full(len(steps), steps.sum() / max(moving.sum(), 1) + 1e-100)
+            if self.is_long and (width := int(len(steps) * STRETCH / motion.duration)) > 1:
+                near = uniform_filter1d(steps[moving], width)
+                usual[moving] = np.maximum(near, 0.01 * usual[moving])
+            usual *= np.diff(motion.fractions) * len(steps)
+            steps += usual * np.where(moving, time_share / (1 - time_share), _HELD_SHARE)
+            gone = np.append(0.0, steps.cumsum())
+            progress.append(gone / gone[-1])
+        return progress
 
     def _trust_what_repeats(self) -> None:
         """Weigh down coordinates that wander differently each time, such as a loose wrist."""
-        shapes = self._at(interpolate_rows(self.nodes, self._progress(_TIME_SHARE), self.fine))
+        nodes = np.tile(np.linspace(0, 1, self._nodes), (len(self.motions), 1))
+        shapes = sample(self.motions, self.fractions_at(nodes))
         shapes -= shapes.mean(axis=1, keepdims=True)
         common = np.square(shapes.mean(axis=0)).mean(axis=0)
         share = common / np.maximum(np.square(shapes).mean(axis=(0, 1)), 1e-300)
         self.weights = self.weights * np.maximum(share**2, 0.01)
-
-    def _features(self, values: Floats) -> Floats:
-        positions = _normalised((values - values.mean(axis=1, keepdims=True)) * self.weights)
-        directions = gaussian_filter1d(np.gradient(positions, axis=1), 1.5, axis=1, mode="nearest")
-        return np.concatenate([positions, _DIRECTION_WEIGHT * _normalised(directions)], axis=2)
+        self.progress = self._progress(_TIME_SHARE)
 
 
 def _normalised(curves: Floats) -> Floats:
     size = np.sqrt(np.einsum("nke,nke->n", curves, curves) / curves.shape[1])
     return curves / np.maximum(size, 1e-12)[:, None, None]
-
-
-def _linear(curves: Floats, fractions: Floats) -> Floats:
-    """(N, J, F) evenly sampled curves at (N, K) fractions."""
-    places = fractions * (curves.shape[1] - 1)
-    left = np.minimum(places.astype(np.intp), curves.shape[1] - 2)
-    rows = np.arange(len(curves))[:, None]
-    below = curves[rows, left]
-    return below + (places - left)[..., None] * (curves[rows, left + 1] - below)
-
-
-def _blind_to(covariates: Floats) -> Floats:
-    """(N, N): takes the mean, and a linear trend in (N, V) covariates, out of N curves."""
-    varying = covariates[:, np.ptp(covariates, axis=0) > 0]
-    standard = (varying - varying.mean(axis=0)) / varying.std(axis=0)
-    basis = orth(np.column_stack([np.ones(len(standard)), standard]), rcond=1e-9)
-    return np.eye(len(basis)) - basis @ basis.T

@@ -10,7 +10,9 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.capacity import MAX_CONDITIONS, MAX_DEMONSTRATIONS, check_size
 from lfd_gp_ros.errors import InputError, UnknownOutputError, listed, quoted
-from lfd_gp_ros.motion.alignment import Alignment, align, align_to
+from lfd_gp_ros.gp.solvers.choice import most_phases
+from lfd_gp_ros.motion.alignment.aligning import Alignment, align_by_detail, join
+from lfd_gp_ros.motion.alignment.correspondence import labels_of
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.motion.outputs.coordinates import Coordinates
 from lfd_gp_ros.skill.learning.orientation_averages import check_averages
@@ -19,6 +21,7 @@ from lfd_gp_ros.skill.task.encoding import encode_tasks, infer_variables, is_cat
 from lfd_gp_ros.skill.task.variables import TaskVariable
 
 _MOST_CHANGED = 0.1  # of the demonstrations, before all are aligned afresh
+_MOST_NAMED = 10  # in one warning
 _FEWEST_TO_JOIN = 4  # like demonstrations whose mean a new one may be aligned to
 
 
@@ -34,6 +37,7 @@ class Dataset:
         category_labels: (N,) labels, equal where all categories are.
         condition_labels: (N,) labels, equal for replicates.
         keys: a digest of each demonstration.
+        sources: (N,) the index of each in the list that was given.
     """
 
     variables: tuple[TaskVariable, ...]
@@ -43,16 +47,37 @@ class Dataset:
     category_labels: Integers
     condition_labels: Integers
     keys: list[bytes]
+    sources: Integers
+
+    def only(self, rows: Integers) -> "Dataset":
+        """Those with these indices, which include every condition."""
+        return replace(
+            self,
+            conditions=self.conditions[rows],
+            category_labels=self.category_labels[rows],
+            condition_labels=self.condition_labels[rows],
+            keys=[self.keys[row] for row in rows],
+            sources=self.sources[rows],
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class AlignedDataset:
-    """A dataset, aligned. `changes` counts those that were added since all were aligned at once."""
+    """A dataset, aligned.
+
+    Attributes:
+        dataset: the demonstrations that are learnt from. Replicates all take one course.
+        coordinates: the space that they are aligned in.
+        alignment: their values and times at the phases.
+        changes: how many were added since all were aligned at once.
+        warnings: about those that were left out, a sentence each.
+    """
 
     dataset: Dataset
     coordinates: Coordinates
     alignment: Alignment
     changes: int = 0
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -60,33 +85,58 @@ class AlignedDataset:
         demonstrations: Iterable[Demonstration],
         options: FitOptions,
         earlier: "AlignedDataset | None" = None,
+        coordinates: Coordinates | None = None,
     ) -> "AlignedDataset":
-        """Align the demonstrations, or only the few that are new since an `earlier` set."""
-        dataset, ordered = _in_order(_checked(demonstrations))
+        """Align the demonstrations, or only the few that are new since an `earlier` set.
+
+        `coordinates` are by default those that suit them.
+        """
+        every = _checked(demonstrations)
+        dataset, ordered = _in_order(every)
         extended = earlier._extended(dataset, ordered, options) if earlier else None
-        made = extended or cls._afresh(dataset, ordered, options)
+        made = extended or cls._afresh(dataset, ordered, options, coordinates)
         check_averages(
             made.coordinates,
-            ordered,
+            [every[source] for source in made.dataset.sources],
             made.alignment,
-            dataset.category_labels,
-            dataset.condition_labels,
+            made.alignment.labels,
+            made.dataset.condition_labels,
         )
         return made
 
     @classmethod
     def _afresh(
-        cls, dataset: Dataset, ordered: Sequence[Demonstration], options: FitOptions
+        cls,
+        dataset: Dataset,
+        ordered: Sequence[Demonstration],
+        options: FitOptions,
+        given: Coordinates | None,
     ) -> "AlignedDataset":
-        coordinates = Coordinates.of(ordered, dataset.names, options.output_groups)
-        alignment = align(
+        coordinates = given or Coordinates.of(ordered, dataset.names, options.output_groups)
+        alignment = align_by_detail(
             ((each.times, coordinates.encode(each)) for each in ordered),
             dataset.category_labels,
+            dataset.conditions[:, ~is_categorical(dataset.variables)],
+            grippers=_gripper_ranges(coordinates),
             method=options.alignment,
-            phases=options.phases or None,
-            covariates=dataset.conditions[:, ~is_categorical(dataset.variables)],
+            phases=options.phases,
+            most=most_phases(options.for_model(), int(dataset.condition_labels.max()) + 1),
         )
-        return cls(dataset, coordinates, alignment)
+        kept = _in_the_majority(alignment.labels, dataset.condition_labels)
+        if kept.all():
+            return cls(dataset, coordinates, alignment)
+        names = [
+            quoted(ordered[row].id) if ordered[row].id else f"number {dataset.sources[row] + 1}"
+            for row in np.flatnonzero(~kept).tolist()
+        ]
+        warning = (
+            f"left out {len(names)} of {len(kept)} demonstrations"
+            f" ({', '.join(names[:_MOST_NAMED])}):"
+            " each repeats a stroke more or less often than its replicates, or uses the gripper in"
+            " another sequence; to keep them, tell them apart with a task variable"
+        )
+        rows = np.flatnonzero(kept)
+        return cls(dataset.only(rows), coordinates, alignment.only(rows), warnings=(warning,))
 
     @property
     def fractions(self) -> Floats:
@@ -101,30 +151,66 @@ class AlignedDataset:
         rows = np.array([known.get(key, -1) for key in dataset.keys])
         new = np.flatnonzero(rows < 0)
         changes = self.changes + len(new)
-        if changes > _MOST_CHANGED * len(rows) or dataset.names != self.dataset.names:
+        if (
+            changes > _MOST_CHANGED * len(rows)
+            or dataset.names != self.dataset.names
+            or self.warnings
+        ):
             return None
         if known.keys() - set(dataset.keys):  # what was removed had a say in the others' alignment
             return None
         sample = [ordered[index] for index in (*new, int(rows.argmax()))]
         if not self.coordinates.suits(sample, options.output_groups):
             return None
-        values, times = self.alignment.values[rows], self.alignment.times[rows]
+        old = self.alignment
+        values, times, labels, kept = (
+            part[rows] for part in (old.values, old.times, old.labels, old.kept)
+        )
         for index in new.tolist():
             like = rows[(dataset.category_labels == dataset.category_labels[index]) & (rows >= 0)]
-            if len(like) < _FEWEST_TO_JOIN:
-                return None
             joined = self._joined(ordered[index], like, options.alignment)
+            if joined is None:
+                return None
             values[index], times[index] = joined.values[0], joined.times[0]
-        alignment = replace(self.alignment, values=values, times=times)
+            labels[index], kept[index] = old.labels[like[0]], joined.kept[0]
+        alignment = replace(old, values=values, times=times, labels=labels, kept=kept)
         return AlignedDataset(dataset, self.coordinates, alignment, changes)
 
-    def _joined(self, demonstration: Demonstration, like: Integers, method: str) -> Alignment:
-        in_step = np.allclose(self.fractions[like], self.alignment.phases)
-        return align_to(
+    def _joined(
+        self, demonstration: Demonstration, like: Integers, method: str
+    ) -> Alignment | None:
+        labels = self.alignment.labels[like]
+        if len(like) < _FEWEST_TO_JOIN or labels.min() < labels.max():
+            return None
+        course = self.alignment.courses[labels[0]]
+        is_even = method == "auto" and np.allclose(self.fractions[like], course.pace)
+        return join(
             self.alignment.values[like].mean(axis=0),
-            [(demonstration.times, self.coordinates.encode(demonstration))],
-            method="linear" if in_step else method,
+            course,
+            (demonstration.times, self.coordinates.encode(demonstration)),
+            _gripper_ranges(self.coordinates),
+            "events" if is_even else method,
         )
+
+
+def _gripper_ranges(coordinates: Coordinates) -> dict[int, float]:
+    return {each.column: each.levels[-1] - each.levels[0] for each in coordinates.grippers}
+
+
+def _in_the_majority(courses: Integers, conditions: Integers) -> np.ndarray:
+    """(N,) whether each takes the course of most of its replicates, which go by duration.
+
+    Of courses that tie, that of the middle duration wins.
+    """
+    kept = np.ones(len(courses), dtype=bool)
+    for condition in np.unique(
+        conditions[1:][(np.diff(courses) != 0) & (np.diff(conditions) == 0)]
+    ):
+        own = courses[conditions == condition]
+        votes = np.bincount(own)[own]
+        tied = own[votes == votes.max()]
+        kept[conditions == condition] = own == tied[len(tied) // 2]
+    return kept
 
 
 def _checked(demonstrations: Iterable[Demonstration]) -> list[Demonstration]:
@@ -159,6 +245,7 @@ def _in_order(demonstrations: list[Demonstration]) -> tuple[Dataset, list[Demons
         labels_of(conditions[:, is_categorical(variables)]),
         labels_of(conditions),
         [keys[index] for index in order],
+        np.array(order),
     )
     return dataset, [demonstrations[index] for index in order]
 
@@ -170,13 +257,6 @@ def comparable(
     every = _checked(demonstrations)
     names, _ = _common_names(every), _common_frame(every)
     return every, names
-
-
-def labels_of(rows: Floats) -> Integers:
-    """(N,): each row's rank among the distinct rows of (N, K), where K may be 0."""
-    tuples = list(map(tuple, rows.tolist()))
-    ranks = {row: rank for rank, row in enumerate(sorted(set(tuples)))}
-    return np.array([ranks[row] for row in tuples], dtype=np.intp)
 
 
 def means_by(rows: Floats, labels: Integers) -> Floats:

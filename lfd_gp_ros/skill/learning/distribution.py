@@ -8,20 +8,11 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.skill.learning.correlation import banded, prior_correlation
+from lfd_gp_ros.motion.alignment.events import Events
+from lfd_gp_ros.motion.alignment.interpolation import DEGREE, knots_at, sites_of, within
+from lfd_gp_ros.skill.learning.correlation import prior_correlation
 from lfd_gp_ros.skill.learning.deviation import Deviation
-from lfd_gp_ros.skill.learning.splines import (
-    COARSE_SITES,
-    DEGREE,
-    SITE_GAPS,
-    coarse,
-    even_knots,
-    interpolated,
-    resample,
-    sites_of,
-)
-
-SURVEY = np.linspace(0, 1, 101)
+from lfd_gp_ros.skill.learning.splines import even_knots, resample
 
 
 class GripperEvent(NamedTuple):
@@ -36,88 +27,76 @@ class GripperEvent(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MotionDistribution:
-    """A Gaussian over motions in E coordinates. Its methods take phase as time over duration.
+    """A Gaussian over motions in E coordinates. Here phase is time over duration.
 
     Attributes:
-        shape: the mean, over the phase that demonstrations were aligned on.
-        warp: from time over duration to that phase.
+        spline: the mean. Its knots are triple where a hold or a gripper's change begins or ends.
         duration: as taught, in s.
-        shape_variance: (T, E) of an aligned demonstration, at even steps of that phase.
-        correlation: (E, B, B) between the coarse coefficients of its deviation.
-        jitter: (B,) coarse coefficients of the standard deviation of its timing, in phase.
+        phases: (T,) at which the model's own phases are reached.
+        events: as indices of those.
+        shape_variance: (T, E) of an aligned demonstration.
         variance: (T, E) from shape and timing together.
-        is_guessed: whether no two demonstrations could be compared, to show that variance.
+        correlation: (E, B, W) between the coefficients of a deviation in shape.
+        jitter: (B,) coefficients of the standard deviation of a demonstration's timing, in phase.
+        warnings: what the caller should know, a sentence each.
     """
 
-    shape: BSpline
-    warp: BSpline
+    spline: BSpline
     duration: float
+    phases: Floats
+    events: Events
     shape_variance: Floats
+    variance: Floats
     correlation: Floats
     jitter: Floats
-    variance: Floats
-    is_guessed: bool
-    gripper_events: tuple[GripperEvent, ...] = ()
     warnings: tuple[str, ...] = ()
 
-    @property
+    def mean(self, phases: Floats) -> Floats:
+        """(N, E) at (N,) phases."""
+        return self.spline(phases)
+
+    def std(self, phases: Floats) -> Floats:
+        """(N, E) at (N,) phases."""
+        return np.sqrt(resample(self.variance, self._indices(phases)))
+
+    @cached_property
     def stops(self) -> Floats:
-        """(S, 2): the phases at which the arm comes to rest, and leaves."""
-        return np.zeros((0, 2))
+        """(S, 2): the phases at which the arm comes to rest and leaves; equal if only just."""
+        return np.interp(self.events.stops, np.arange(len(self.phases)), self.phases)
 
     @cached_property
-    def knots(self) -> Floats:
-        """Those of `spline`."""
-        return even_knots(self.segments + DEGREE)
-
-    @cached_property
-    def spline(self) -> BSpline:
-        """The mean."""
-        sites = sites_of(self.knots)
-        return interpolated(self.knots, sites, self.mean(sites))
+    def gripper_events(self) -> tuple[GripperEvent, ...]:
+        """In the order in which they start."""
+        columns, spans = self.events.changes[:, 0], self.phases[self.events.changes[:, 1:]]
+        levels = self.spline(spans)[np.arange(len(spans)), :, columns]
+        rows = zip(columns.tolist(), np.hstack([spans, levels]).tolist(), strict=True)
+        events = (GripperEvent(column, *row) for column, row in rows)
+        return tuple(sorted(events, key=lambda event: event.start))
 
     @cached_property
     def deviation(self) -> Deviation:
         """Of a demonstration's shape."""
-        return Deviation(coarse(COARSE_SITES), self.coarse_std, banded(self.correlation))
+        sites = sites_of(even_knots(len(self.jitter)))
+        indices = np.interp(sites, self._progress_at_phases, np.arange(len(self.phases)))
+        std = np.sqrt(resample(self.shape_variance, indices))
+        return Deviation(self._progress, std, self.correlation)
 
     @cached_property
     def lag(self) -> Deviation:
         """How far ahead or behind a demonstration runs, in phase."""
         prior = prior_correlation(len(self.jitter))[None]
-        return Deviation(coarse(COARSE_SITES), self.jitter[:, None] + 1e-9, prior)
-
-    def mean(self, phases: Floats) -> Floats:
-        """(N, E) at (N,) phases."""
-        return self.shape(self.warp(phases))
-
-    def slope(self, phases: Floats) -> Floats:
-        """(N, E), the mean's derivative by phase."""
-        return self.shape(self.warp(phases), 1) * self.warp(phases, 1)[:, None]
-
-    def std(self, phases: Floats) -> Floats:
-        """(N, E) at (N,) phases."""
-        return np.sqrt(resample(self.variance, self.warp(phases)))
+        return Deviation(self._progress, self.jitter[:, None] + 1e-9, prior)
 
     @cached_property
-    def survey(self) -> Floats:
-        """The mean at the phases `SURVEY`."""
-        return self.mean(SURVEY)
+    def _progress_at_phases(self) -> Floats:
+        return self.events.progress(len(self.phases))
 
     @cached_property
-    def coarse_std(self) -> Floats:
-        """(B, E) of the coarse coefficients of a deviation in shape."""
-        return np.sqrt(resample(self.shape_variance, self.warp(COARSE_SITES)))
+    def _progress(self) -> BSpline:
+        rests = self.events.holds.ravel()
+        knots = knots_at(self.phases, rests)
+        coefficients = within(knots, self.phases, self._progress_at_phases, rests)
+        return BSpline.construct_fast(knots, coefficients, DEGREE)
 
-    @cached_property
-    def covariance(self) -> Floats:
-        """(E, B, B) of those coefficients."""
-        std = self.coarse_std.T
-        return std[:, :, None] * self.correlation * std[:, None, :]
-
-    @cached_property
-    def segments(self) -> int:
-        """How many even segments hold the mean's detail, also where the warp hurries it."""
-        reached = self.warp.c
-        hurry = float(((reached[1:] - reached[:-1]) / SITE_GAPS).max())
-        return max(round((len(self.variance) - 1) * min(hurry, 3.0)), 50)
+    def _indices(self, phases: Floats) -> Floats:
+        return np.interp(phases, self.phases, np.arange(len(self.phases)))

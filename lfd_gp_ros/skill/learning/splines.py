@@ -1,26 +1,13 @@
-"""Quintic splines over phase: the path's own, and the coarse ones that bend and retime it."""
+"""Coarse quintic splines on even knots, which hold how a motion varies, not its detail."""
 
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import BSpline, make_interp_spline
-from scipy.linalg import lapack
+from scipy.interpolate import BSpline
+from scipy.sparse import csr_matrix
 
 from lfd_gp_ros.arrays import Floats, Integers
-
-DEGREE = 5
-_BANDS = 2 * DEGREE + 1
-_ONES = np.ones(DEGREE + 1)
-
-
-def clamped(inner: Floats) -> Floats:
-    """The knots from 0 to 1 around the given inner ones."""
-    return np.concatenate([_ONES - 1, inner, _ONES])
-
-
-def sites_of(knots: Floats) -> Floats:
-    """The phase that each coefficient belongs to: the Greville abscissae."""
-    return np.correlate(knots[1:-1], _ONES[:DEGREE]) / DEGREE
+from lfd_gp_ros.motion.alignment.interpolation import DEGREE, clamped
 
 
 @lru_cache(maxsize=16)
@@ -43,74 +30,27 @@ def local_basis(count: int, places: Floats, order: int = 0) -> tuple[Integers, F
     return indices, np.take_along_axis(combs, indices % (DEGREE + 1), axis=1)
 
 
-COARSE_KNOTS = clamped(np.linspace(0, 1, 21)[1:-1])
-COARSE_SITES = sites_of(COARSE_KNOTS)  # (B,)
-SITE_GAPS = np.diff(COARSE_SITES)
-_LEAST_RISE = 0.05 * SITE_GAPS
+def coarsened(values: Floats, count: int) -> Floats:
+    """(N, count, ...): the local means of (N, T, ...) evenly spaced values, as coefficients."""
+    by_phase = np.moveaxis(values, 1, 0)
+    means = _local_means(len(by_phase), count) @ by_phase.reshape(len(by_phase), -1)
+    return np.moveaxis(means.reshape(count, *by_phase.shape[1:]), 0, 1)
 
 
-def coarse(coefficients: Floats) -> BSpline:
-    """The spline with (B, ...) coefficients. It stays in their range, and rises if they do."""
-    return BSpline.construct_fast(COARSE_KNOTS, np.ascontiguousarray(coefficients), DEGREE)
-
-
-def rising(coefficients: Floats) -> BSpline:
-    """The coarse spline, made to rise strictly from 0 to 1."""
-    gone = np.zeros(len(coefficients))
-    np.maximum(coefficients[1:] - coefficients[:-1], _LEAST_RISE).cumsum(out=gone[1:])
-    return coarse(gone / gone[-1])
-
-
-coarse_basis = coarse(np.eye(len(COARSE_SITES)))
-
-
-@lru_cache(maxsize=16)
-def to_coarse(count: int) -> Floats:
-    """(B, count): the local means of evenly spaced samples, as coarse coefficients."""
-    dense = np.linspace(0, 1, 1001)
-    weights = coarse_basis(dense).T @ resample(np.eye(count), dense)
-    return weights / weights.sum(axis=1, keepdims=True)
-
-
-def through(values: Floats) -> BSpline:
-    """The spline through (T, E) values at even phases. It runs straight at its ends."""
-    unit = _through_unit_vectors(len(values))
-    return BSpline.construct_fast(unit.t, unit.c.dot(values - values[0]) + values[0], DEGREE)
-
-
-def interpolated(knots: Floats, sites: Floats, values: Floats) -> BSpline:
-    """The spline through (N, E) values at the knots' (N,) sites.
-
-    It is `make_interp_spline` without the checks, which take longer than the solving.
-    """
-    combs, places = _band_layout(len(sites))
-    bands = BSpline.construct_fast(knots, combs, DEGREE)(sites).take(places).T
-    *_, solved, failed = lapack.dgbsv(DEGREE, DEGREE, bands, values - values[0], overwrite_ab=True)
-    if failed:
-        raise np.linalg.LinAlgError("the sites do not suit the knots")
-    return BSpline.construct_fast(knots, np.add(solved, values[0], order="C"), DEGREE)
-
-
-def resample(values: Floats, phases: Floats) -> Floats:
-    """(N, E): straight lines between (T, E) values at even phases, at (N,) others."""
-    places = np.minimum(np.maximum(phases, 0.0), 1.0) * (len(values) - 1)
+def resample(values: Floats, places: Floats) -> Floats:
+    """(N, E): straight lines between (T, E) values, at (N,) fractional indices."""
     left = np.minimum(places.astype(np.intp), len(values) - 2)
-    rises = (values[1:] - values[:-1]).take(left, axis=0)
-    return values.take(left, axis=0) + (places - left)[:, None] * rises
+    below = values.take(left, axis=0)
+    return below + (places - left)[:, None] * (values.take(left + 1, axis=0) - below)
 
 
 @lru_cache(maxsize=16)
-def _through_unit_vectors(count: int) -> BSpline:
-    # Left free, a quintic rings in its last segments, and the motion twitches as it stops.
-    straight = [(2, np.zeros(count)), (3, np.zeros(count))]
-    phases = np.linspace(0, 1, count)
-    return make_interp_spline(phases, np.eye(count), k=DEGREE, bc_type=(straight, straight))
-
-
-@lru_cache(maxsize=64)
-def _band_layout(count: int) -> tuple[Floats, Integers]:
-    """Coefficients that sum basis functions too far apart to overlap, so that one evaluation gives
-    them all; and where in its result each entry of LAPACK's band storage is."""
-    columns = np.arange(count)[:, None]
-    rows = np.clip(columns + np.arange(-2 * DEGREE, DEGREE + 1), 0, count - 1)
-    return np.eye(_BANDS)[np.arange(count) % _BANDS], rows * _BANDS + columns % _BANDS
+def _local_means(samples: int, count: int) -> csr_matrix:
+    dense = np.linspace(0, 1, max(2 * samples, 50 * (count - DEGREE) + 1))
+    rows, (indices, values) = np.arange(len(dense)), local_basis(count, dense)
+    values /= np.bincount(indices.ravel(), values.ravel())[indices]
+    basis = csr_matrix((values.ravel(), (indices.ravel(), rows.repeat(DEGREE + 1))))
+    places = dense * (samples - 1)
+    left = np.minimum(places.astype(np.intp), samples - 2)
+    shares = np.append(1 - (places - left), places - left)
+    return basis @ csr_matrix((shares, (np.tile(rows, 2), np.append(left, left + 1))))

@@ -1,29 +1,34 @@
-"""How long the motion takes, and how it spends that time, under any condition."""
+"""How long each step from one phase to the next takes, under any condition.
+
+    Δt(c) = Σᵢ wᵢ Δtᵢ + (c − Σᵢ wᵢ cᵢ) · S
+
+The wᵢ favour the nearest taught conditions cᵢ, and the slopes S are a ridge regression's, shrunk by
+generalised cross-validation (Golub, Heath and Wahba, Technometrics, 1979).
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BSpline
+from scipy.ndimage import gaussian_filter1d
 
 from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion.alignment.aligning import Course
 from lfd_gp_ros.skill.learning.dataset import AlignedDataset, means_by
-from lfd_gp_ros.skill.learning.splines import COARSE_SITES, rising
 from lfd_gp_ros.skill.task.novelty import Neighbours
 
+SHORTEST, LONGEST = 0.25, 10.0  # of what was taught: how far a trend may be followed
+
 _RIDGES = np.geomspace(1e-4, 1e4, 17)
-_SHORTEST, _LONGEST = 0.25, 10.0  # of the shortest and of the longest taught duration
+_SMOOTHING = 1.5  # phases: a pace that changes from one to the next would make the mean ring
 
 
 @dataclass(frozen=True, eq=False)
 class TimingModel:
     """The timing of each taught condition, carried to others by a linear trend.
 
-    A row of timing is the duration in s, then the B coefficients of the warp: the spline from
-    the share of that duration gone by, to the phase that like demonstrations were aligned on.
-
     Attributes:
-        taught: (C, 1 + B), the mean timing of each condition.
-        trend: (V, 1 + B), its change with each task variable; 0 for categorical ones.
+        taught: (C, T - 1) in s, the mean steps of each condition.
+        trend: (K, V, T - 1), their change with each task variable in each course; 0 for categories.
     """
 
     taught: Floats
@@ -32,31 +37,47 @@ class TimingModel:
     @classmethod
     def fit(cls, aligned: AlignedDataset, neighbours: Neighbours) -> "TimingModel":
         """Learn it from aligned demonstrations."""
-        dataset, alignment = aligned.dataset, aligned.alignment
-        warps = [np.interp(COARSE_SITES, own, alignment.phases) for own in aligned.fractions]
-        timing = np.column_stack([alignment.durations, warps])
+        dataset, alignment, labels = aligned.dataset, aligned.alignment, aligned.alignment.labels
+        steps = np.diff(alignment.times) * alignment.kept
         numbers = dataset.conditions / neighbours.units * ~neighbours.categorical
-        inputs, targets = (
-            part - means_by(part, dataset.category_labels)[dataset.category_labels]
-            for part in (numbers, timing)
+        inputs, durations = (
+            part - means_by(part, labels)[labels] for part in (numbers, steps.sum(1, keepdims=True))
         )
-        freedom = len(timing) - dataset.category_labels.max() - 1
-        slopes = [_ridge(inputs, part, freedom) for part in np.hsplit(targets, [1])]
-        taught = means_by(timing, dataset.condition_labels)
-        return cls(taught, np.hstack(slopes) / neighbours.units[:, None])
+        lengthening = _ridge(inputs, durations, len(steps) - len(alignment.courses))
+        trend = np.empty((len(alignment.courses), numbers.shape[1], steps.shape[1]))
+        for label, course in enumerate(alignment.courses):
+            own = np.flatnonzero(labels == label)
+            steps[own] = _smoothed(steps[own], course)
+            usual = steps[own].mean(axis=0)
+            trend[label] = _ridge(inputs[own], steps[own] - usual, len(own) - 1)
+            # A course that was taught at one value of a variable lengthens with it as others do.
+            untaught = np.abs(inputs[own]).max(axis=0) <= 1e-9
+            trend[label, untaught] = lengthening[untaught] * usual / usual.sum()
+        return cls(means_by(steps, dataset.condition_labels), trend / neighbours.units[:, None])
 
     @property
     def durations(self) -> Floats:
         """(C,) in s."""
-        return self.taught[:, 0]
+        return self.taught.sum(axis=1)
 
-    def at(self, offset: Floats, weights: Floats) -> tuple[float, BSpline]:
-        """The duration and the warp, at a (V,) `offset` from the conditions' weighted mean."""
-        timing = weights @ self.taught + offset @ self.trend
-        duration = min(
-            max(timing[0], _SHORTEST * self.durations.min()), _LONGEST * self.durations.max()
-        )
-        return float(duration), rising(timing[1:])
+    def at(self, label: int, offset: Floats, weights: Floats) -> Floats:
+        """(T,) times in s from 0, at a (V,) `offset` from the conditions' weighted mean."""
+        near = weights @ self.taught
+        steps = np.clip(near + offset @ self.trend[label], SHORTEST * near, LONGEST * near)
+        return np.append(0.0, steps.cumsum())
+
+
+def _smoothed(steps: Floats, course: Course) -> Floats:
+    """(N, T - 1) steps of the same total, in a smooth ratio to the course's while the arm moves."""
+    usual, moving = np.diff(course.pace), ~course.events.held(len(course.pace))
+    if not moving.any():
+        return steps
+    rows = np.vstack([usual, steps])[:, moving]
+    blurred = gaussian_filter1d(rows, _SMOOTHING, axis=1)
+    smooth = usual[moving] * (blurred[1:] + 1e-300) / blurred[0]
+    steps[:, moving] = smooth * (rows[1:].sum(axis=1) / smooth.sum(axis=1))[:, None]
+    # A step that one demonstration skips must not vanish, as the spline has a knot at either end.
+    return np.maximum(steps, 0.01 * usual * steps.sum(axis=1, keepdims=True))
 
 
 def _ridge(inputs: Floats, targets: Floats, freedom: int) -> Floats:

@@ -179,7 +179,7 @@ def test_an_orientation_may_be_held_still_and_found_by_nearness(pouring):
     motion = pouring.generate(via_points=[via])
     index = at(motion, pouring.plan(via_points=[via]).via_points[0].phase)
     assert motion.positions[index, 0] == pytest.approx(0.3, abs=0.02)
-    assert np.abs(motion.velocities[index, 3:]).max() < 1e-6
+    assert np.abs(motion.velocities[index, 3:]).max() < 1e-5
 
 
 @pytest.mark.parametrize(

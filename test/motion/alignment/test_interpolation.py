@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.interpolate import make_interp_spline
 
+from lfd_gp_ros.motion.alignment.interpolation import DEGREE, clamped, interpolated, sites_of
 from lfd_gp_ros.nodes.demo.letters import demonstrations
 from lfd_gp_ros.skill import Skill
-from lfd_gp_ros.skill.learning.splines import DEGREE, clamped, interpolated, sites_of
 
 
 @pytest.mark.parametrize("count", [0, 1, 5, 6, 120])

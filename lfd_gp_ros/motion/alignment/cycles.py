@@ -1,0 +1,66 @@
+"""Whether motions that repeat a stroke, as stirring and wiping do, keep in step with each other.
+
+With one turn more or fewer, any warp must pass through the opposite phase, where a mean of the two
+goes where neither went.
+"""
+
+import numpy as np
+from scipy.linalg import null_space
+
+from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion.alignment.curves import linear
+
+_POINTS = 8  # at which one period is compared with the next
+_PERIOD_RATIO = 1.08  # between those tried: the nearest is then off by a quarter radian at most
+_ALIKE = 0.25  # the squared difference of two periods over their variance; unrelated ones have 2
+_SMALLEST = 2.0  # tolerances, as a stroke's root mean square
+_OPPOSED = 1.25  # the same, in the stroke's own size: circles that are 77° out of phase
+_WINDOW = np.arange(2 * _POINTS + 1) / _POINTS
+_OFF_LINE = null_space(np.vander(_WINDOW, 2).T)
+_DETREND = _OFF_LINE @ _OFF_LINE.T
+
+
+def repeats(curve: Floats) -> Floats:
+    """(W, 17) fractions of a (J, E) curve in tolerances, a row over each two like periods."""
+    last = len(curve) - 1
+    count = int(np.log(max(last / 2 / _POINTS, 1)) / np.log(_PERIOD_RATIO))
+    windows = [np.zeros((0, len(_WINDOW)))]
+    periods = 0.5 / _PERIOD_RATIO ** np.arange(count + 1)
+    counts = (1 / periods - 1 + 1e-9).astype(np.intp)
+    # Each window starts a period after the last, and together they reach both ends.
+    ranks = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+    periods, gaps = periods.repeat(counts), np.maximum(counts - 1, 1).repeat(counts)
+    starts = ranks / gaps * (1 - 2 * periods)
+    for first in range(0, len(starts), 4096):  # bounds memory
+        part = slice(first, first + 4096)
+        places = np.minimum(starts[part, None] + periods[part, None] * _WINDOW, 1.0)
+        points = _at(curve, places)
+        steps = np.diff(points, axis=1)
+        change = _mean_square(steps[:, _POINTS:] - steps[:, :_POINTS])
+        alike = change < _ALIKE * _mean_square(steps - steps.mean(axis=1, keepdims=True))
+        windows.append(places[alike][_mean_square(_DETREND @ points[alike]) > _SMALLEST**2])
+    return np.concatenate(windows)
+
+
+def in_step(curves: Floats, matches: Floats, reference: int, windows: Floats) -> np.ndarray:
+    """(N,) whether (N, J, E) curves, matched at (N, J) fractions, follow one of them.
+
+    Only the `windows` count, in which that `reference` repeats itself.
+    """
+
+    def strokes(index: int) -> Floats:
+        places = np.interp(windows, matches[reference], matches[index])
+        own = _DETREND @ _at(curves[index], places)
+        return own / np.sqrt(_mean_square(own) + 1e-300)[:, None, None]
+
+    wanted = strokes(reference)
+    misses = [np.square(strokes(n) - wanted).sum(axis=2).max(initial=0) for n in range(len(curves))]
+    return np.array(misses) < _OPPOSED**2
+
+
+def _at(curve: Floats, places: Floats) -> Floats:
+    return linear(curve[None], places.reshape(1, -1)).reshape(*places.shape, curve.shape[1])
+
+
+def _mean_square(windows: Floats) -> Floats:
+    return np.einsum("wpe,wpe->w", windows, windows) / windows.shape[1]
