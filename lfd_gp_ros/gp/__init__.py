@@ -1,4 +1,8 @@
-"""Gaussian processes over phase and task variables. Arrays in, arrays out; knows no robot."""
+"""Gaussian processes over phase and task variables. Arrays in, arrays out; knows no robot.
+
+The model follows Arduengo, Colomé, Borràs, Sentis and Torras, "Task-Adaptive Robot Learning from
+Demonstration with Gaussian Process Models under Replication", IEEE RA-L 2021.
+"""
 
 from lfd_gp_ros.gp.model import Model, Prediction
 from lfd_gp_ros.gp.observations import Observations

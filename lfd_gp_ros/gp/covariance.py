@@ -1,4 +1,10 @@
-"""The covariance of one output: its kernels composed into a sum of Kronecker products."""
+"""The covariance of one output: its kernels composed into a sum of Kronecker products.
+
+    product: σ² ∏ᵢ kᵢ        ANOVA: σ² ∏ᵢ (1 − sᵢ + sᵢ kᵢ)        sum: Σᵢ σᵢ² kᵢ
+
+The inputs i are phase and each task variable (Arduengo et al., RA-L 2021). With a trend, the
+numeric variables z, standardised, share one factor: 1 + Σⱼ bⱼ zⱼ zⱼ′ + w ∏ⱼ kⱼ.
+"""
 
 import math
 from collections.abc import Sequence

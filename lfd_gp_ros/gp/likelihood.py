@@ -1,4 +1,12 @@
-"""The marginal likelihood of one output, with its derivatives by the hyperparameters."""
+"""The marginal likelihood of one output, with its derivatives by the hyperparameters.
+
+Input i has aᵢ samples, with mean ȳᵢ, sum of squares SSᵢ and noise rᵢ. With M = K + diag(rᵢ / aᵢ),
+
+    −2 log L = ȳᵀ M⁻¹ ȳ + log |M| + Σᵢ [SSᵢ / rᵢ + (aᵢ − 1) log rᵢ + log aᵢ + aᵢ log 2π]
+
+which is exact however many the replicates (Binois, Gramacy and Ludkovski, "Practical
+Heteroscedastic Gaussian Process Modeling for Large Simulation Experiments", JCGS 2018).
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence

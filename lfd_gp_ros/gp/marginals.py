@@ -1,4 +1,9 @@
-"""The posterior at each phase on its own, of all outputs together: what a request needs."""
+"""The posterior at each phase on its own, of all outputs together: what a request needs.
+
+    μ = k*ᵀ M⁻¹ ȳ        σ² = k** − k*ᵀ M⁻¹ k*
+
+Rasmussen and Williams, Gaussian Processes for Machine Learning, 2006, equations 2.25 and 2.26.
+"""
 
 from collections.abc import Mapping, Sequence
 

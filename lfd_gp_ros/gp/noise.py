@@ -1,4 +1,12 @@
-"""Heteroscedastic noise: a second GP, on the logarithm of the variances that were seen."""
+"""Heteroscedastic noise: a second GP, on the logarithm of the variances that were seen.
+
+A sample variance s² of ν degrees of freedom observes the true variance r as
+
+    log s² = log r + ψ(ν/2) − log(ν/2) + ε,        var ε = ψ′(ν/2)
+
+and log r is smoothed over phase and conditions, as in Kersting, Plagemann, Pfaff and Burgard,
+"Most Likely Heteroscedastic Gaussian Process Regression", ICML 2007.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

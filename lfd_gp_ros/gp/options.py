@@ -28,7 +28,7 @@ class ModelOptions:
         warping: the non-decreasing map that integer variables go through.
         noise: what the noise depends on: nothing, phase, phase times condition (`separable`),
             or both freely (`full`).
-        trend: whether real and integer variables also act linearly. `none` is the paper's model.
+        trend: whether real and integer variables also act linearly. Arduengo et al. use `none`.
     """
 
     composition: str = "anova"

@@ -1,5 +1,7 @@
 """The process over conditions alone, with phase averaged out: M = K + diag(noise / counts).
 
+    Σ = K** − K*ᵀ M⁻¹ K*        yᵢ − μ₋ᵢ = (M⁻¹ y)ᵢ / (M⁻¹)ᵢᵢ
+
 Rasmussen and Williams, Gaussian Processes for Machine Learning, 2006, equations 2.24 and 5.12.
 """
 

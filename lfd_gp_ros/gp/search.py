@@ -1,4 +1,9 @@
-"""Finds the most probable hyperparameters by damped Newton steps, in a dozen likelihoods or so."""
+"""Finds the most probable hyperparameters by damped Newton steps, in a dozen likelihoods or fewer.
+
+Each step solves (H + λ I) δ = g within bounds, where g and H are the log posterior's gradient and
+information, and λ keeps δ in a trust region (Nocedal and Wright, Numerical Optimization, 2006,
+chapter 4). SciPy's bounded methods need twice the likelihoods, and more often stop short.
+"""
 
 import math
 from collections.abc import Callable, Mapping

@@ -4,6 +4,10 @@ The marginal likelihood gives every mode of phase an equal vote, and most modes 
 teacher's small wobbles. With few conditions these outvote the one or two modes that a variable
 really moves, and a plain trend is taken for chance. Here whole curves are compared instead, so
 that each mode counts by its size, as it does in the error of a path.
+
+With contrasts A between conditions, V = Aᵀ K A and G the mean over phase of Aᵀ ȳ ȳᵀ A, it maximises
+−(ν/2) (log |V| + tr V⁻¹ G), plus the like term of the replicates' scatter. That is the restricted
+likelihood (Patterson and Thompson, Biometrika 1971), with a curve counted as ν numbers.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""Compound symmetry, plain and grouped. Plain is the case of one group.
+"""Compound symmetry: k(u, u′) = 1 if u = u′, and else ρ(group of u, group of u′).
+
+After Roustant et al., "Group Kernels for Gaussian Process Metamodels with Categorical Inputs",
+SIAM/ASA JUQ 2020. Without groups there is one ρ.
 
 Each group has a common part, and the groups' common parts are correlated by a matrix built from
 its own Cholesky factor. The rest of a category's variance sums to zero within its group. Both are

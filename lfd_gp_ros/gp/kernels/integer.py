@@ -1,4 +1,8 @@
-"""The kernels of integer variables: a real kernel or a cosine, on a warped value."""
+"""The kernels of integer variables: k(W(s) − W(s′)) with a real kernel, or cos β(W(s) − W(s′)).
+
+The warping W never falls (Roustant et al., "Group Kernels for Gaussian Process Metamodels with
+Categorical Inputs", SIAM/ASA JUQ 2020).
+"""
 
 import math
 from collections.abc import Callable

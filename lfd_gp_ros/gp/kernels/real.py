@@ -1,4 +1,7 @@
-"""The kernels of phase and of real variables."""
+"""The kernels of phase and of real variables: Matérn 5/2, or exp(−r²/2), at r = (x − x′) / ℓ.
+
+Rasmussen and Williams, Gaussian Processes for Machine Learning, 2006, section 4.2.
+"""
 
 import math
 from collections.abc import Callable

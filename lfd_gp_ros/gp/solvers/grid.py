@@ -1,7 +1,8 @@
-"""The tuned solver: O(C³ + T³), for one Kronecker term and noise r(t)·g(c).
+"""The solver for short motions: O(C³ + T³), for one Kronecker term and noise r(t)·g(c).
 
 With each factor whitened by its noise and diagonalised, M⁻¹ = (P ⊗ Q) diag(1 / S) (P ⊗ Q)ᵀ, where
-S = λ μᵀ + 1 holds the products of the two factors' eigenvalues.
+S = λ μᵀ + 1 holds the products of the two factors' eigenvalues (Saatçi, Scalable Inference for
+Structured Gaussian Process Models, 2011, chapter 5).
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""The paper's solver: a Cholesky factor over the C × T unique inputs, whatever the replicates."""
+"""A Cholesky factor of M over the C × T unique inputs, whatever the replicates: O(C³ T³).
+
+This is the solver of Arduengo et al., RA-L 2021.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property, reduce

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats, Integers
+from lfd_gp_ros.gp.over_conditions import left_out
 from lfd_gp_ros.motion.alignment import align
 from lfd_gp_ros.motion.arc_length import resample_by_length
 from lfd_gp_ros.motion.demonstration import Demonstration
@@ -83,10 +84,9 @@ class Paths:
     def _from_other_conditions(self, means: Floats, counts: Integers) -> tuple[Floats, Floats]:
         """The regression with each condition left out, and how many replicates that is worth."""
         noise = np.where(counts, self._noise / np.maximum(counts, 1), _UNTAUGHT * self._variance)
-        precision = np.linalg.inv(self._prior + np.diag(noise))
         centred = means - np.average(means, axis=0, weights=counts)
-        residuals = np.tensordot(precision / precision.diagonal()[:, None], centred, 1)
-        variances = np.maximum(1 / precision.diagonal() - noise, self._noise / counts.sum())
+        residuals, expected = left_out(self._prior, noise, centred)
+        variances = np.maximum(expected - noise, self._noise / counts.sum())
         return means - residuals, self._noise / variances
 
 
