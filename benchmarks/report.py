@@ -2,8 +2,11 @@
 
 import statistics
 import time
+import timeit
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+
+_SHORTEST_TIMING = 0.02  # s
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,14 @@ def median_seconds(*works: Callable[[], object], repeats: int = 9) -> list[float
             work()
             taken.append(time.perf_counter() - start)
     return [statistics.median(taken) for taken in times]
+
+
+def seconds_each(*works: Callable[[], object], repeats: int = 15) -> list[float]:
+    """Median CPU times, taking turns. Quick work is timed over many calls, as a search makes."""
+    timers = [timeit.Timer(work, timer=time.process_time) for work in works]
+    calls = {timer: int(_SHORTEST_TIMING / max(timer.timeit(1), 1e-4)) + 1 for timer in timers}
+    times = [[timer.timeit(n) / n for timer, n in calls.items()] for _ in range(repeats)]
+    return [statistics.median(own) for own in zip(*times, strict=True)]
 
 
 def print_rows(rows: Iterable[Row]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.report import Row, median_seconds
+from benchmarks.report import Row, seconds_each
 from benchmarks.speed.synthetic_writing import writing
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.skill import Skill
@@ -40,7 +40,7 @@ def allocated(demonstrations: list[Demonstration]) -> int:
 
 
 def growth_row(work: str, small: list[Demonstration], large: list[Demonstration]) -> Row:
-    before, after = median_seconds(lambda: Skill.fit(small), lambda: Skill.fit(large), repeats=5)
+    before, after = seconds_each(lambda: Skill.fit(small), lambda: Skill.fit(large), repeats=5)
     memory = allocated(large) / allocated(small)
     measured = f"time {after / before:.1f}× ({before:.2f} s to {after:.2f} s), memory {memory:.1f}×"
     return Row(work, measured, "≤ 10×", max(after / before, memory) <= 10)
@@ -55,9 +55,9 @@ def rows() -> Iterator[Row]:
     )
     large = reaching(200, 50, 1_000)
     raw = sum(each.values.nbytes for each in large)
-    start = time.perf_counter()
+    start = time.process_time()
     Skill.fit(large)
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     ratio = 1 + allocated(large) / raw
     yield Row(
         "7 joints, 200 conditions × 50 replicates × 1,000 samples",

@@ -10,8 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.report import Row
-from benchmarks.speed.solvers import seconds_each
+from benchmarks.report import Row, seconds_each
 from lfd_gp_ros.gp import ModelOptions, Observations
 from lfd_gp_ros.gp.fitting import Training, with_noise
 from lfd_gp_ros.gp.likelihood import Likelihood

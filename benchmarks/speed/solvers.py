@@ -1,19 +1,17 @@
-"""The three solvers at the paper's size: 20 conditions, 25 phases and 5 replicates.
+"""The solvers at the paper's size: 20 conditions, 25 phases and 5 replicates.
 
 Each time is of one output, and includes the kernels' matrices and the factorisation. To draw the
 cost against replicates: python -m benchmarks.speed.solvers docs/images/solver_cost.png
 """
 
 import sys
-import time
-import timeit
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.report import Row
+from benchmarks.report import Row, seconds_each
 from benchmarks.speed.synthetic_writing import SAMPLES, writing
 from lfd_gp_ros.capacity import MAX_CHOLESKY_ROWS
 from lfd_gp_ros.gp import single_threaded
@@ -27,7 +25,6 @@ CONDITIONS = 20
 TARGETS = {"replicated": 30, "grid": 400}
 
 _NEW_CONDITION = np.array([1.0, 7.0])
-_SHORTEST_TIMING = 0.02  # s
 
 
 def factorisations(replicates: int) -> dict[str, Callable[[], Likelihood]]:
@@ -46,14 +43,6 @@ def factorisations(replicates: int) -> dict[str, Callable[[], Likelihood]]:
 
 def likelihoods(works: dict[str, Callable[[], Likelihood]]) -> dict[str, Callable[[], object]]:
     return {name: lambda f=work: f().solver.log_likelihood for name, work in works.items()}
-
-
-def seconds_each(*works: Callable[[], object], repeats: int = 15) -> list[float]:
-    """Median CPU times, taking turns. Quick work is timed over many calls, as a search makes."""
-    timers = [timeit.Timer(work, timer=time.process_time) for work in works]
-    calls = {timer: int(_SHORTEST_TIMING / max(timer.timeit(1), 1e-4)) + 1 for timer in timers}
-    times = [[timer.timeit(n) / n for timer, n in calls.items()] for _ in range(repeats)]
-    return np.median(times, axis=0).tolist()
 
 
 def ratio_rows(work: str, works: dict[str, Callable[[], object]], held: set[str]) -> Iterator[Row]:

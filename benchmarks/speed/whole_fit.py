@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from hetgpy import hetGP
 
-from benchmarks.report import Row, median_seconds
+from benchmarks.report import Row, seconds_each
 from benchmarks.speed.synthetic_writing import SAMPLES, writing
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Demonstration
@@ -19,8 +19,12 @@ Predict = Callable[[Task], Floats]
 
 
 def inputs(task: Task) -> Floats:
-    """hetGP's inputs at every phase: the phase, the size in 0 to 1, and the letter as one-hot."""
-    condition = [(float(task["size"]) - 2) / 4, *(task["letter"] == each for each in STROKES)]
+    """hetGP's inputs at every phase: the phase, the size and the letter, each in 0 to 1.
+
+    With an input for each letter, hetGP takes several times as long.
+    """
+    letter = list(STROKES).index(str(task["letter"])) / (len(STROKES) - 1)
+    condition = [(float(task["size"]) - 2) / 4, letter]
     return np.column_stack([np.linspace(0, 1, SAMPLES), np.tile(condition, (SAMPLES, 1))])
 
 
@@ -31,7 +35,7 @@ def fit_hetgp(demonstrations: list[Demonstration]) -> Predict:
     mean, std = y.mean(axis=0), y.std(axis=0)
     models: list[Any] = [hetGP() for _ in mean]
     for model, output in zip(models, ((y - mean) / std).T, strict=True):
-        model.mle(x, output, covtype="Matern5_2", settings={"trace": -1})
+        model.mle(x, output, covtype="Matern5_2", maxit=100, settings={"trace": -1})
     return lambda task: mean + std * np.transpose([m.predict(inputs(task))["mean"] for m in models])
 
 
@@ -47,9 +51,8 @@ def held_out_error(predict: Predict) -> float:
 
 def rows() -> Iterator[Row]:
     taught, peers = writing(), []
-    ours, theirs = median_seconds(
-        lambda: Skill.fit(taught), lambda: peers.append(fit_hetgp(taught)), repeats=3
-    )
+    (ours,) = seconds_each(lambda: Skill.fit(taught))
+    (theirs,) = seconds_each(lambda: peers.append(fit_hetgp(taught)), repeats=1)
     error, peer_error = held_out_error(predictor(Skill.fit(taught))), held_out_error(peers[0])
     yield Row(
         "Whole `Skill.fit` at the paper's size, against `hetGP` once per output",
