@@ -87,7 +87,7 @@ def trim(times: Floats, values: Floats, grippers: Mapping[int, float] | None = N
     reach = _reach(times, values)
     noise = white_noise(values, reach)
     tolerance = np.maximum(_DETAIL * reach, _NOISE_DETAIL * noise)
-    tolerance += 1e-12 * np.abs(values[0]) + 1e-100
+    tolerance += _rounding(values[0], reach)
     for column, span in grippers.items():
         tolerance[column] = max(tolerance[column], _GRIPPER_DETAIL * span)
     arm = Events(tuple(grippers)).arm(len(reach))
@@ -105,6 +105,11 @@ def trim(times: Floats, values: Floats, grippers: Mapping[int, float] | None = N
         kept = np.append(np.arange(0, len(times) - 1 - stride // 2, stride), len(times) - 1)
         times, values = times[kept], values[kept]
     return Trimmed(times, values, reach * (extent > 0), tolerance, events)
+
+
+def _rounding(start: Floats, extent: Floats) -> Floats:
+    """(E,) what arithmetic may leave in a column, which a change of frame mixes with the others."""
+    return 1e-12 * np.abs(start) + 1e-9 * extent.max() + 1e-100
 
 
 def _survey(times: Floats, values: Floats) -> tuple[Floats, Floats]:
@@ -143,7 +148,7 @@ def _reach(times: Floats, values: Floats) -> Floats:
 
 def _deliberate_extent(survey: Floats, values: Floats, noise: Floats) -> Floats:
     extent = survey.max(axis=0) - survey.min(axis=0)
-    deliberate = extent > np.maximum(1.5 * _NOISE_BAND * noise, 1e-12 * np.abs(survey[0]))
+    deliberate = extent > np.maximum(1.5 * _NOISE_BAND * noise, _rounding(survey[0], extent))
     tiny = deliberate & (extent < _TINY * (extent * deliberate).max())
     if tiny.any():
         roughness = np.maximum(CLEAN * noise[tiny], 8 * resolution(values[:, tiny]))
