@@ -70,7 +70,7 @@ def test_an_aborted_take_needs_no_replicate(rng):
 def test_takes_with_no_majority_are_kept_and_said_to_disagree(rng):
     skill = Skill.fit([reach(rng, bow=bow) for bow in (0.3, -0.3, 0.3, -0.3)])
     assert skill.counts == (4,)
-    assert "the takes disagree" in skill.warnings[0] and " in b " in skill.warnings[0]
+    assert "the takes disagree" in skill.warnings[0] and " in b;" in skill.warnings[0]
     assert skill.generate().warnings == skill.warnings
 
 
@@ -78,7 +78,10 @@ def test_lost_detail_is_told_to_whoever_asks_for_that_task(rng):
     takes = [weave({"seam": "woven"}), weave({"seam": "plain"}, depth=0.0)]
     skill = Skill.from_state(*Skill.fit(takes, phases=8).state())
     (warning,) = skill.warnings
-    assert warning.startswith("the plan for seam=woven is 0.00") and "in x, y" in warning
+    assert (
+        warning.startswith("the plan for seam=woven misses what was taught by 0.00")
+        and "in x, y" in warning
+    )
     assert skill.generate({"seam": "woven"}).warnings == (warning,)
     assert not skill.generate({"seam": "plain"}).warnings
 
@@ -141,6 +144,35 @@ def test_an_orientation_that_goes_wrong_between_conditions_is_told_of():
 def test_an_unknown_wrap_or_rotation_gets_advice(columns, advice):
     take = Demonstration(TIMES, np.column_stack([S, *columns.values()]), ["a", *columns])
     assert advice in Skill.fit([take]).generate().warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("sides", "advice"),
+    [
+        ([[178], [-177]], "joint:360=u"),
+        ([[4080], [9]], "joint:4096=u"),
+        ([[2.2, -2.2, 0], [-2.2, 2.2, 0]], "rotation_vector=u,v,w"),
+        ([[0.6, 0.8, 0, 0], [-0.6, -0.8, 0, 0]], "quaternion=u,v,w,s"),
+        ([[110], [-110]], None),
+        ([[2.2, -2.2, 0], [2.2, 2.2, 0]], None),
+    ],
+)
+def test_takes_on_either_side_of_an_unknown_wrap_get_advice_that_works(sides, advice):
+    takes = [
+        Demonstration(
+            TIMES, np.c_[S, np.tile(side, (400, 1))], list("auvws"[: 1 + len(side)]), {"at": at}
+        )
+        for at, side in zip((0.0, 1.0), sides, strict=True)
+    ]
+    said = Skill.fit(takes).generate({"at": 0.5}).warnings
+    if not advice:
+        assert not said
+        return
+    assert advice in said[0]
+    path = Skill.fit(takes, output_groups=advice).generate({"at": 0.5})
+    assert not path.warnings
+    misses = np.abs(path.positions[:, 1, None] - np.array(sides)[:, 0]).min(axis=1)
+    assert misses.max() < 0.02 * sides[0][0]
 
 
 def test_a_declaration_that_is_not_used_is_told_of(rng):

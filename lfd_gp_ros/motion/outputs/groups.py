@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from lfd_gp_ros.motion.outputs.names import prefix_of
+from lfd_gp_ros.motion.outputs.names import body_of
 from lfd_gp_ros.motion.outputs.wrapping import TURN
 
 if TYPE_CHECKING:
@@ -26,8 +26,8 @@ class Group:
 
     @property
     def prefix(self) -> str:
-        """What its names start with, such as `left_`; may be empty."""
-        prefixes = set(map(prefix_of, self.names))
+        """Its body, such as `left_` of `left_x` and of `left_pos_x`; may be empty."""
+        prefixes = set(map(body_of, self.names))
         return prefixes.pop() if len(prefixes) == 1 else ""
 
 

@@ -1,13 +1,13 @@
 """Signs that outputs are not what they were taken for: an unknown wrap, or a change of sign."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import listed, quoted
 from lfd_gp_ros.motion.demonstration import Demonstration
-from lfd_gp_ros.motion.outputs import rotations
+from lfd_gp_ros.motion.outputs import rotations, wrapping
 from lfd_gp_ros.motion.outputs.coordinates import Coordinates, by_name
 from lfd_gp_ros.motion.outputs.orientation import Orientation
 
@@ -34,23 +34,66 @@ def jump_warnings(coordinates: Coordinates, take: Demonstration) -> dict[str, st
     return found
 
 
-def unknown_quaternions(coordinates: Coordinates, take: Demonstration) -> dict[str, str]:
-    """A warning for any four joints in a row that change and keep unit length, by the first."""
-    values, found = by_name(take, coordinates.names), {}
-    values = values[:: max(len(values) // 64, 1)]
-    scalars = {each.outputs[0] for each in (*coordinates.joints, *coordinates.grippers)}
-    for first in sorted(scalars):
-        own, names = values[:, first : first + 4], coordinates.names[first : first + 4]
-        if scalars.issuperset(range(first, first + 4)) and first - 1 not in found:
-            is_unit = np.abs(np.linalg.norm(own, axis=1) - 1).max() < _UNIT_LENGTH
-            if is_unit and np.count_nonzero(np.ptp(own, axis=0) > 4 * _UNIT_LENGTH) > 1:
-                found[first] = names
-    return {
-        names[0]: f"{listed(names)} look like a quaternion of unknown order, and are learnt as"
-        f" plain numbers; give {_FLAG} quaternion={','.join((*names[1:], names[0]))} if w comes"
-        f" first, as on an ABB, or quaternion={','.join(names)} if it comes last"
-        for names in found.values()
-    }
+def hidden_wraps(coordinates: Coordinates, takes: Sequence[Floats]) -> dict[tuple[str, ...], str]:
+    """The same for what shows in no one jump, as each take may keep to its own side of a wrap.
+
+    Args:
+        coordinates: the groups that were found.
+        takes: (M, D) values each.
+    """
+    starts, ends = (np.array([take[row] for take in takes]) for row in (0, -1))
+    samples = np.vstack([takes[0][:: max(len(takes[0]) // 64, 1)], starts, ends])
+    turned = {output for each in coordinates.orientations for output in each.outputs}
+    plain = {joint.outputs[0] for joint in coordinates.joints if joint.start is None}
+    found: dict[tuple[str, ...], str] = {}
+    end = len(coordinates.names)
+    while end:  # backwards, or a small z would pass for part of the rotation that follows it
+        four, three = (list(range(end - count, end)) for count in (4, 3))
+        names, text = coordinates.names[end - 1 : end], ""
+        if end >= 4 and turned.isdisjoint(four) and _is_unit(samples[:, four]):
+            names = coordinates.names[end - 4 : end]
+            text = (
+                f"{listed(names)} look like a quaternion of unknown order, and are learnt as plain"
+                f" numbers; give {_FLAG} quaternion={','.join((*names[1:], names[0]))} if w comes"
+                f" first, as on an ABB, or quaternion={','.join(names)} if it comes last"
+            )
+        elif plain.issuperset(three) and _are_opposite_half_turns(starts[:, three]):
+            names = coordinates.names[end - 3 : end]
+            text = (
+                f"{listed(names)} look like a rotation vector whose sign differs between takes, and"
+                f" are learnt as plain numbers; give {_FLAG} rotation_vector={','.join(names)}"
+            )
+        elif end - 1 in plain and (period := _period_apart(starts[:, end - 1], ends[:, end - 1])):
+            text = (
+                f"output {quoted(names[0])} is about {period} apart between takes, and is averaged"
+                f" across that; if it wraps, give {_FLAG} joint:{period}={names[0]}"
+            )
+        if text:
+            found[names] = text
+        end -= len(names)
+    return dict(reversed(found.items()))
+
+
+def _is_unit(values: Floats) -> bool:
+    """Whether (M, 4) keep unit length while they change."""
+    changing = np.count_nonzero(np.ptp(values, axis=0) > 4 * _UNIT_LENGTH)
+    return bool(changing > 1 and np.abs(np.linalg.norm(values, axis=1) - 1).max() < _UNIT_LENGTH)
+
+
+def _are_opposite_half_turns(vectors: Floats) -> bool:
+    """Whether (N, 3) are all about one half turn, which some have as v and some as -v."""
+    along = vectors @ vectors[0] / np.pi**2
+    are_half = np.abs(np.linalg.norm(vectors, axis=1) / np.pi - 1).max() < _ROUND_PERIOD
+    return bool(are_half and along.min() < 0 and np.abs(along).min() > 1 - 3 * _ROUND_PERIOD)
+
+
+def _period_apart(starts: Floats, ends: Floats) -> int:
+    """360, or an encoder's ticks, if (N,) takes are alike but for that much; else 0."""
+    span = float(np.ptp(starts))
+    are_ticks = span > 512 and starts.min() >= 0 and not np.any(starts % 1)
+    period = 2 ** round(np.log2(span)) if are_ticks else 360
+    scale = wrapping.TURN / period
+    return period if wrapping.a_turn_apart(scale * starts, scale * ends) else 0
 
 
 def _creeps(steps: Floats) -> bool:

@@ -18,10 +18,19 @@ FORMS = {
 }
 
 _PREFIX = re.compile(r"(.*[_./: -])?", re.DOTALL)
+# The word before x, y and z may say what they are of, as in left.orientation.x and ee_pos_x.
+# Three parts of an unknown rotation are plain numbers: no guess at them may reach an arm.
+_ROLES = {
+    **dict.fromkeys(("pos", "position", "trans", "translation", "xyz"), "position"),
+    **dict.fromkeys(("q", "quat", "quaternion", "ori", "orient", "orientation"), "quaternion"),
+    **dict.fromkeys(("rot", "rotation", "ang", "angle", "angles", "theta"), "quaternion"),
+    **dict.fromkeys(("rpy", "euler"), "rpy"),
+    "rotvec": "rotation_vector",
+}
 _GRIPPER = re.compile(r"grip|finger|jaw|claw|knuckle|suction|vacuum", re.IGNORECASE)
 # These have an x, a y and a z too, and are no place.
 _RATE_OR_LOAD = re.compile(
-    r"force|torque|wrench|gyro|twist|speed|(?<![a-z])(vel|acc|f_|v_)", re.IGNORECASE
+    r"force|torque|wrench|gyro|twist|speed|linear|angular|(?<![a-z])(vel|acc|f_|v_)", re.IGNORECASE
 )
 # Robots name three joints in a row after their axes, as in left_hip_roll.
 _BODY_JOINT = re.compile(
@@ -64,27 +73,31 @@ def is_pose(names: Iterable[str]) -> bool:
     return set(POSE_NAMES) <= set(names)
 
 
-def prefix_of(name: str) -> str:
-    """The name up to its last separator, such as `left_` of `left_qx`; may be empty."""
-    match = _PREFIX.match(name)
-    return match.group() if match else ""
+def body_of(name: str) -> str:
+    """What the names of one pose start with: `left_` of `left_qx`, and of `left_pos_x`."""
+    return _parsed(name)[0]
 
 
 def named_groups(names: Sequence[str]) -> list[tuple[str, str, tuple[str, ...]]]:
-    """The form, the prefix and the names, in the order of `FORMS`, of each vector and rotation."""
-    by_prefix: dict[str, dict[str, str]] = {}
+    """The form, the body and the names, in the order of `FORMS`, of each vector and rotation."""
+    by_prefix: dict[tuple[str, str], dict[str, str]] = {}
     for name in sorted(names):  # so that x wins over X
-        prefix = prefix_of(name)
-        by_prefix.setdefault(prefix, {})[name[len(prefix) :].lower()] = name
+        body, role, part = _parsed(name)
+        by_prefix.setdefault((body, role), {})[part] = name
     found = []
-    for prefix, own in by_prefix.items():
-        is_placed = "x" in own and "y" in own
-        for form, parts in FORMS.items():
-            parts = parts[:2] if form == "position" and "z" not in own else parts
-            are_joints = form == "rpy" and not is_placed and _BODY_JOINT.search(prefix)
-            if own.keys() >= set(parts) and not are_joints and not _RATE_OR_LOAD.search(prefix):
-                found.append((form, prefix, tuple(own[part] for part in parts)))
-    return found
+    for (body, role), own in by_prefix.items():
+        of_axes = _ROLES.get(role, "position")
+        axes = "xyzw" if of_axes == "quaternion" else "xyz"
+        axes = "xy" if of_axes == "position" and "z" not in own else axes
+        for form, parts in (of_axes, tuple(axes)), *list(FORMS.items())[1:]:
+            if own.keys() >= set(parts) and not _RATE_OR_LOAD.search(body):
+                found.append((form, body, tuple(own[part] for part in parts)))
+    placed = {body for form, body, _ in found if form == "position"}
+    return [
+        (form, body, own)
+        for form, body, own in found
+        if form != "rpy" or body in placed or not _BODY_JOINT.search(body)
+    ]
 
 
 def quaternion_groups(names: Sequence[str]) -> list[list[int]]:
@@ -96,3 +109,16 @@ def quaternion_groups(names: Sequence[str]) -> list[list[int]]:
 def is_gripper_name(name: str) -> bool:
     """Whether an output is called as a gripper's would be."""
     return bool(_GRIPPER.search(name))
+
+
+def _parsed(name: str) -> tuple[str, str, str]:
+    """A name's body; and in lower case its word of `_ROLES`, if any, and its last word."""
+    prefix = _prefix(name)
+    body = _prefix(prefix[:-1])
+    role, part = prefix[len(body) : -1].lower(), name[len(prefix) :].lower()
+    return (body, role, part) if role in _ROLES else (prefix, "", part)
+
+
+def _prefix(name: str) -> str:
+    match = _PREFIX.match(name)
+    return match.group() if match else ""

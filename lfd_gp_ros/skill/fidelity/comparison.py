@@ -43,14 +43,14 @@ def unlikeness(space: Space, plan: Curve, takes: Sequence[Curve], detail: float)
     if (stray := faults[1]) and others and stray[0] >= (faults[0] or stray)[0] / 2:
         _, time, offset = stray
         return (
-            f"goes where none of its {len(takes)} takes went, {space.describe(offset)} from the"
-            f" nearest at {time:.3g} s: the takes disagree, so teach them alike, or give them"
+            f"goes where none of its {len(takes)} takes went: at {time:.3g} s it misses the nearest"
+            f" by {space.describe(offset)}; the takes disagree, so teach them alike, or give them"
             " different tasks"
         )
     if found := [fault for fault in faults if fault]:
         _, time, offset = max(found, key=lambda fault: fault[0])
         return (
-            f"is {space.describe(offset)} from what was taught, at {time:.3g} s; look at it with"
+            f"misses what was taught by {space.describe(offset)} at {time:.3g} s; look at it with"
             " lfd-gp plot"
         )
     lengths = [each.length for each in witnesses]

@@ -10,7 +10,7 @@ from lfd_gp_ros.capacity import MAX_CONDITIONS, check_size
 from lfd_gp_ros.errors import listed, quoted
 from lfd_gp_ros.motion.demonstration import Demonstration, Task
 from lfd_gp_ros.motion.outputs.discovery import Declaration
-from lfd_gp_ros.motion.outputs.jumps import unknown_quaternions
+from lfd_gp_ros.motion.outputs.jumps import hidden_wraps
 from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.pose import Pose
 from lfd_gp_ros.skill.fidelity import screening
@@ -132,8 +132,9 @@ class Review:
     def _misread(self) -> Iterator[Finding]:
         coordinates = self._survey.space.coordinates
         takes = [take for own in self._takes.values() for take in own]
-        texts = unknown_quaternions(coordinates, takes[0].demonstration)
-        covered = " ".join(texts.values())
+        hidden = hidden_wraps(coordinates, [take.values for take in takes])
+        covered = {name for names in hidden for name in names}
+        texts = {names[0]: text for names, text in hidden.items()}
         for take in takes:
             for name, text in self._survey.summaries[take.key].jumps.items():
                 if name not in covered:

@@ -39,7 +39,33 @@ def test_names_make_poses_whatever_their_prefix_case_and_order():
 
 
 @pytest.mark.parametrize(
-    "names", ["hip_roll hip_pitch hip_yaw", "force_x force_y force_z", "roll pitch", "max may"]
+    ("place", "turn", "parts", "form"),
+    [
+        ("left.pose.position.", "left.pose.orientation.", "x y z w", "quaternion"),
+        ("ee_pos_", "ee_quat_", "qx qy qz qw", "quaternion"),
+        ("", "Q_", "X Y Z W", "quaternion"),
+        ("wrist_pos_", "wrist_euler_", "x y z", "rpy"),
+        ("tcp_", "tcp_rotvec_", "x y z", "rotation_vector"),
+    ],
+)
+def test_a_word_before_the_axis_may_tell_position_from_orientation(place, turn, parts, form):
+    own = tuple(turn + part for part in parts.split())
+    coordinates = found(" ".join([*own[::-1], *(place + axis for axis in "xyz")]))
+    (body,) = coordinates.bodies
+    assert body.is_pose and (body.orientation.names, body.orientation.form) == (own, form)
+    assert coordinates.pose_names == ("x", "y", "z", "qx", "qy", "qz", "qw")
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "hip_roll hip_pitch hip_yaw",
+        "force_x force_y force_z",
+        "angular.x angular.y angular.z",
+        "rot_x rot_y rot_z",
+        "roll pitch",
+        "max may",
+    ],
 )
 def test_names_that_only_look_like_a_pose_are_joints(names):
     assert [joint.name for joint in found(names).joints] == names.split()
