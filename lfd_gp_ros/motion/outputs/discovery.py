@@ -67,7 +67,7 @@ def find_groups(
     groups = [group for entry in entries for group in _declared(entry, takes, names, charts)]
     for form, _, own in named_groups([name for name in names if name not in taken]):
         values = _columns(takes, names, own)
-        groups += _declared(Declaration(_form_shown(form, values), own), takes, names, charts)
+        groups += _declared(Declaration(form_shown(form, values), own), takes, names, charts)
         taken += own
     for column, name in enumerate(names):
         if name not in taken:
@@ -97,7 +97,7 @@ def _declared(
     is_quaternion = entry.kind == "quaternion"
     if is_quaternion and min(np.abs(v).max(axis=1).min() for v in values) < _SHORTEST_QUATERNION:
         raise InputError(f"the quaternion {listed(entry.names)} is zero in places, so no rotation")
-    unit = 1.0 if is_quaternion else entry.scale or _unit(values)
+    unit = 1.0 if is_quaternion else entry.scale or unit_shown(values)
     return [Orientation.of(entry.names, entry.kind, unit, values if charts else [values[0][:1]])]
 
 
@@ -118,19 +118,19 @@ def _joint(name: str, takes: Sequence[Floats], period: float | None) -> Joint:
     return Joint(names=(name,), start=wrapping.typical_start(starts) if wraps else None)
 
 
-def _unit(takes: Sequence[Floats]) -> float:
-    """Radians, as in ROS, unless the angles start or go too far for that."""
+def unit_shown(takes: Sequence[Floats]) -> float:
+    """Of (M, 3) angles, in rad: radians, as in ROS, unless they start or go too far for that."""
     first = max(np.abs(take[0]).max() for take in takes)
     # Only one angle of a tool turns round and round.
     second, most = np.sort(np.max([np.abs(take).max(axis=0) for take in takes], axis=0))[1:]
     return DEGREE if max(first, second) > _MOST_RADIANS or most > _MOST_UNWOUND else 1.0
 
 
-def _form_shown(form: str, takes: Sequence[Floats]) -> str:
+def form_shown(form: str, takes: Sequence[Floats]) -> str:
     """Some makers call roll, pitch and yaw `rx ry rz`. That shows where one of them wraps."""
     if form != "rotation_vector":
         return form
-    unit = _unit(takes)
+    unit = unit_shown(takes)
     # The takes' starts follow each other too, as each may keep to its own side of the wrap.
     runs = [*takes, np.array([take[0] for take in takes])]
     steps = {}

@@ -100,12 +100,6 @@ def named_groups(names: Sequence[str]) -> list[tuple[str, str, tuple[str, ...]]]
     ]
 
 
-def quaternion_groups(names: Sequence[str]) -> list[list[int]]:
-    """The four columns of every quaternion, whatever its prefix."""
-    groups = named_groups(names)
-    return [list(map(names.index, own)) for form, _, own in groups if form == "quaternion"]
-
-
 def is_gripper_name(name: str) -> bool:
     """Whether an output is called as a gripper's would be."""
     return bool(_GRIPPER.search(name))

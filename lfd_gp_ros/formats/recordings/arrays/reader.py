@@ -28,6 +28,7 @@ from lfd_gp_ros.formats.recordings.tables.long_table import read_long_table
 from lfd_gp_ros.formats.recordings.tables.table import Table
 from lfd_gp_ros.formats.recordings.tables.vectors import as_poses
 from lfd_gp_ros.formats.recordings.take import Take, located
+from lfd_gp_ros.motion.outputs.continuity import continuous
 
 _RATE = re.compile(r"fps|hz|(sample_|sampling_|frame_|control_)?(rate|freq|frequency)(_hz)?")
 _STEP = re.compile(r"dt|time_?step|sample_(time|period)")
@@ -182,6 +183,7 @@ def _at_times_of(main: Signal, signal: Signal) -> np.ndarray:
         if (np.diff(own) >= 0).all() and own[0] <= wanted.max() and wanted.min() <= own[-1]:
             if not signal.array.is_numeric or len(signal.parts) > 3:  # quaternions change sign
                 return values[np.maximum(np.searchsorted(own, wanted, "right") - 1, 0)]
+            values = continuous(values, signal.parts)
             return np.column_stack([np.interp(wanted, own, column) for column in values.T])
     if signal.length == main.length:
         return values

@@ -9,9 +9,9 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import InputError, listed
 from lfd_gp_ros.formats.recordings.streams.clock import read_clock, spread
-from lfd_gp_ros.formats.recordings.streams.pauses import continuous
 from lfd_gp_ros.formats.recordings.streams.stream import Source, Stream
 from lfd_gp_ros.formats.recordings.take import Take, chosen, located
+from lfd_gp_ros.motion.outputs.continuity import continuous
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES, quaternion_columns
 
 _SAME_CLOCK = 1.0  # s by which two publishers' stamps may disagree with their arrivals

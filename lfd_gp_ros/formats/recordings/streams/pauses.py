@@ -9,8 +9,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.formats.recordings.take import Take
 from lfd_gp_ros.motion.alignment.trimming import moves
-from lfd_gp_ros.motion.outputs.names import quaternion_columns
-from lfd_gp_ros.motion.outputs.wrapping import jumps_a_turn
+from lfd_gp_ros.motion.outputs.continuity import continuous
 
 _DRIFT = 5e-4  # m or rad: an arm at rest may creep by so much
 _CELLS_IN_A_PAUSE = 20
@@ -85,18 +84,6 @@ def starts_in_motion(take: Take) -> bool:
     if len(speeds) < _FEWEST_CELLS:
         return False
     return bool(speeds[0] > _UNDER_WAY * np.sort(speeds)[-_FEWEST_CELLS // 4])  # past any glitch
-
-
-def continuous(values: Floats, names: tuple[str, ...]) -> Floats:
-    """The same motion, with no quaternion changing its sign and no angle jumping by a turn."""
-    values = values.copy()
-    if columns := quaternion_columns(names):
-        turned = (values[1:, columns] * values[:-1, columns]).sum(axis=1) < 0
-        values[:, columns] *= np.where(np.cumsum(np.r_[False, turned]) % 2, -1.0, 1.0)[:, None]
-    for column in values.T:
-        if jumps_a_turn(column):
-            column[:] = np.unwrap(column)
-    return values
 
 
 def _held_means(times: Floats, values: Floats, cell: float) -> Floats:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.formats.recordings.streams.pauses import split_at_pauses
 from lfd_gp_ros.formats.recordings.take import Take
@@ -34,3 +35,18 @@ def test_a_silence_is_a_pause():
     take = session([0, 0, 0])
     take.times[200:] += 1e6
     assert [len(part.times) for part in split_at_pauses(take, 1.0)] == [200, 200]
+
+
+@pytest.mark.parametrize(
+    ("parts", "write"),
+    [
+        ("rx ry rz", Rotation.as_rotvec),
+        ("roll pitch yaw", lambda turns: turns.as_euler("xyz", degrees=True)),
+        ("qx qy qz qw", lambda turns: turns.as_quat() * np.sign(turns.as_quat()[:, 3:])),
+    ],
+)
+def test_a_tool_that_rests_on_the_wrap_of_its_orientation_is_at_rest(parts, write):
+    take = session([3, 2, 2], noise=1e-4)
+    turns = Rotation.from_euler("xyz", take.values * [0.3, 0.3, np.pi] @ np.eye(3)[[1, 2, 0]])
+    names = tuple(f"left_{part}" for part in parts.split())
+    assert len(split_at_pauses(Take("log", take.times, write(turns), names, "log"), 1.5)) == 2
