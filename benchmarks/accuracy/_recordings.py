@@ -12,17 +12,25 @@ NAMES = ("letters2d", "robotasks9")
 
 
 @cache
-def recordings(name: str) -> dict[str, list[Demonstration]]:
-    """The positions in each demonstration of each letter or task, in the file's order."""
+def whole_recordings(name: str) -> dict[str, list[Demonstration]]:
+    """The demonstrations of each letter or task, in the file's order."""
     path = DATA / f"{name}.csv"
     if not path.exists():
         raise SystemExit(f"{path} is missing; set LFD_GP_DATA to the folder of real recordings")
     by_label = defaultdict(list)
     for each in read_demonstrations(path):
         (label,) = each.task.values()
-        positions = Demonstration(each.times, each.values[:, :3], each.names[:3], each.task)
-        by_label[str(label)].append(positions)
+        by_label[str(label)].append(each)
     return dict(by_label)
+
+
+@cache
+def recordings(name: str) -> dict[str, list[Demonstration]]:
+    """The same with their positions alone."""
+    return {
+        label: [Demonstration(e.times, e.values[:, :3], e.names[:3], e.task) for e in own]
+        for label, own in whole_recordings(name).items()
+    }
 
 
 def relabelled(demonstration: Demonstration, task: Task, scale: float = 1.0) -> Demonstration:

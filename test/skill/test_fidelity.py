@@ -91,6 +91,32 @@ def test_detail_lost_by_many_tasks_is_told_of_each():
     assert len(skill.warnings) == 6
 
 
+def test_a_teachers_scatter_is_no_fault_where_no_task_repeats(rng):
+    takes = [reach(rng, {"day": float(day)}, stray=0.03) for day in range(12)]
+    assert not Skill.fit(takes).warnings
+
+
+def test_other_tasks_do_not_excuse_a_place_at_which_all_takes_agree():
+    def loops(radius, turns):
+        angle = 2 * np.pi * turns * S
+        values = radius * np.c_[np.cos(angle), np.sin(angle)]
+        return Demonstration(TIMES, values, ("x", "y"), {"radius": radius})
+
+    skill = Skill.fit([loops(radius, 5) for radius in (0.05, 0.051, 0.052)], phases=12)
+    assert len(skill.warnings) == 3
+
+
+def test_an_unknown_wrap_is_not_held_against_a_take():
+    def take(start):
+        return Demonstration(TIMES, np.c_[S, (start + 20 * S) % 360], ("a", "wrist"))
+
+    skill = Skill.fit([take(338), take(345), take(346)])
+    assert skill.counts == (3,) and "joint:360=wrist" in skill.generate().warnings[0]
+    skill = Skill.fit([take(338), take(339), take(345)])
+    assert skill.counts == (2,) and "joint:360=wrist" in skill.warnings[0]
+    assert not skill.generate().warnings
+
+
 def test_a_refit_finds_what_a_cold_fit_does(rng):
     takes = two_sides(rng)
     takes.append(reach(rng, takes[0].task, stop=0.4, id="short"))
@@ -137,6 +163,16 @@ def test_an_orientation_that_goes_wrong_between_conditions_is_told_of():
         (
             {"u": (2 + S / 5) * np.sign(S - 0.5), "v": (S / 5 - 2) * np.sign(S - 0.5)},
             "sign of u, v",
+        ),
+        (
+            dict(
+                zip(
+                    "uvw",
+                    Rotation.from_rotvec(np.outer(2.9 + S / 2, [0.6, 0.8, 0])).as_rotvec().T,
+                    strict=True,
+                )
+            ),
+            "rotation_vector=u,v,w",
         ),
         ({"q1": np.cos(S), "q2": np.sin(S), "q3": 0 * S, "q4": 0 * S}, "quaternion=q2,q3,q4,q1"),
     ],

@@ -114,7 +114,7 @@ def _number_jumps(names: list[str], times: Floats, values: Floats) -> Iterator[t
         when = f"at {times[first + 1] - times[0]:.3g} s"
         period = next((p for p in _PERIODS if (1 - _ROUND_PERIOD) * p < size <= 1.001 * p), None)
         if not period and abs(values[first : first + 2, column].sum()) < size / _SUDDEN:
-            flipped.append((name, when))
+            flipped.append((column, first, when))
             continue
         yield (
             name,
@@ -123,12 +123,18 @@ def _number_jumps(names: list[str], times: Floats, values: Floats) -> Iterator[t
             f" switch, gripper={name}",
         )
     if flipped:
-        name, when = flipped[0]
+        column, row, when = flipped[0]
+        threes = [slice(at, at + 3) for at in range(column, max(column - 3, -1), -1)]
+        vectors = [
+            ",".join(names[own])
+            for own in threes
+            if own.stop <= len(names) and _are_opposite_half_turns(values[row : row + 2, own])
+        ]
+        advice = f"rotation_vector={vectors[0] if vectors else 'A,B,C or quaternion=X,Y,Z,W'}"
         yield (
-            name,
-            f"the sign of {listed(each for each, _ in flipped)} flips {when}, and the motion passes"
-            f" through 0 there; if that is a rotation, name its outputs, as in {_FLAG}"
-            " rotation_vector=A,B,C or quaternion=X,Y,Z,W",
+            names[column],
+            f"the sign of {listed(names[each[0]] for each in flipped)} flips {when}, and the motion"
+            f" passes through 0 there; if that is a rotation, give {_FLAG} {advice}",
         )
 
 

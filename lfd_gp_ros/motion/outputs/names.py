@@ -27,7 +27,9 @@ _ROLES = {
     **dict.fromkeys(("rpy", "euler"), "rpy"),
     "rotvec": "rotation_vector",
 }
-_GRIPPER = re.compile(r"grip|finger|jaw|claw|knuckle|suction|vacuum", re.IGNORECASE)
+_GRIPPER = re.compile(
+    r"grip|finger|jaw|claw|knuckle|suction|vacuum|aperture|^width$", re.IGNORECASE
+)
 # These have an x, a y and a z too, and are no place.
 _RATE_OR_LOAD = re.compile(
     r"force|torque|wrench|gyro|twist|speed|linear|angular|(?<![a-z])(vel|acc|f_|v_)", re.IGNORECASE

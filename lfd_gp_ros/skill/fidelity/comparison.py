@@ -2,6 +2,7 @@
 
 Takes differ, and their mean is rightly none of them. So a plan is faulted only for missing a place
 at which the takes agree, for going where none of them went, or for being far shorter or longer.
+Where a task has few takes, those of like tasks show how far the teacher's own scatter goes.
 """
 
 from collections.abc import Sequence
@@ -22,24 +23,34 @@ _LENGTH = 1.5  # times shorter than the shortest take, or longer than the longes
 _WITNESSES = 3  # takes that must all show a place; the rest only vouch for where the plan goes
 
 
-def doubt(plan: Floats, takes: Floats, detail: float) -> float:
-    """From a plan's (K, F) outline and its takes' (N, K, F): under 1 if it is plainly like them."""
+def doubt(plan: Floats, takes: Floats, like: Floats, detail: float) -> float:
+    """Under 1 if a plan's (K, F) outline is plainly like its takes' (N, K, F).
+
+    `like` are those of other tasks' takes, if any.
+    """
     scatter = gaps(takes - takes.mean(axis=0)).mean()
+    scatter = max(scatter, gaps(like - takes[0]).min()) if len(like) else scatter
     return float(gaps(takes - plan).min() / min(max(detail, scatter), _NOWHERE))
 
 
-def unlikeness(space: Space, plan: Curve, takes: Sequence[Curve], detail: float) -> str:
+def unlikeness(
+    space: Space, plan: Curve, takes: Sequence[Curve], like: Sequence[Curve], detail: float
+) -> str:
     """The worst that can be said of a plan, as the end of a sentence about it; may be empty.
 
     Args:
         space: that the curves are in.
         plan: timed as taught.
-        takes: the most typical first.
+        takes: of its task, the most typical first.
+        like: takes of other tasks, which stand in for replicates that it lacks.
         detail: in sizes; less is never minded.
     """
     first, *others = witnesses = takes[:_WITNESSES]
     allowed = detail + _NOISE * max(each.noise for each in witnesses)
-    faults = [_missed(plan, first, others, allowed), _strayed(plan, takes, allowed)]
+    faults = [
+        _missed(plan, first, others, like, allowed),
+        _strayed(plan, [*takes, *like], allowed),
+    ]
     if (stray := faults[1]) and others and stray[0] >= (faults[0] or stray)[0] / 2:
         _, time, offset = stray
         return (
@@ -64,22 +75,31 @@ def unlikeness(space: Space, plan: Curve, takes: Sequence[Curve], detail: float)
 
 
 def _missed(
-    plan: Curve, take: Curve, others: Sequence[Curve], allowed: float
+    plan: Curve, take: Curve, others: Sequence[Curve], like: Sequence[Curve], allowed: float
 ) -> tuple[float, float, Floats] | None:
     """The place shared by the takes that is farthest from the plan: how far, when, the offset."""
     offsets = plan.offsets(take.points, allowed)
     offsets[[0, -1]] = take.points[[0, -1]] - plan.points[[0, -1]]
     excess = np.linalg.norm(offsets, axis=1)
-    if others and excess.max() > allowed:
-        spread = np.max([each.distances(take.points, allowed / 2) for each in others], axis=0)
-        ends = [np.linalg.norm((e.points[[0, -1]] - take.points[[0, -1]]), axis=1) for e in others]
-        spread[[0, -1]] = np.max(ends, axis=0)
-        excess -= _NEARER * (spread + np.quantile(spread, 0.75))
+    if excess.max() > allowed:
+        # Other tasks' takes may differ for good reason, so they excuse only so much.
+        borrowed = np.minimum(_scatter(take, like, allowed), _NOWHERE)
+        excess -= np.maximum(_scatter(take, others, allowed), borrowed)
     worst = _worst(excess - allowed)
     if worst is None:
         return None
     nearest = np.square(plan.points - take.points[worst] + offsets[worst]).sum(axis=1).argmin()
     return float(np.linalg.norm(offsets[worst])), float(plan.times[nearest]), offsets[worst]
+
+
+def _scatter(take: Curve, others: Sequence[Curve], allowed: float) -> Floats:
+    """(N,): how far from each of a take's points a fair mean of it and the others may be."""
+    if not others:
+        return np.zeros(len(take.points))
+    spread = np.max([each.distances(take.points, allowed / 2) for each in others], axis=0)
+    ends = [np.linalg.norm((e.points[[0, -1]] - take.points[[0, -1]]), axis=1) for e in others]
+    spread[[0, -1]] = np.max(ends, axis=0)
+    return _NEARER * (spread + np.quantile(spread, 0.75))
 
 
 def _strayed(

@@ -1,6 +1,5 @@
 """A fit's two checks: of the takes before it, and of its plans after it."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -15,7 +14,7 @@ from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.pose import Pose
 from lfd_gp_ros.skill.fidelity import screening
 from lfd_gp_ros.skill.fidelity.comparison import OWN_DETAIL, SHARED_DETAIL, doubt, unlikeness
-from lfd_gp_ros.skill.fidelity.curves import Curve
+from lfd_gp_ros.skill.fidelity.curves import Curve, gaps
 from lfd_gp_ros.skill.fidelity.findings import ALL, TASK, TEACHER, Finding, categories, described
 from lfd_gp_ros.skill.fidelity.takes import SKETCH, Survey, Take
 from lfd_gp_ros.skill.fidelity.tumbling import numbers_in, tumbles
@@ -77,6 +76,9 @@ class Review:
             for take in own
             if take.key in reasons[key]
         }
+        # A wrap that is not known puts takes far apart for no fault of theirs.
+        if any(self._survey.summaries[t.key].jumps for t in takes if t.index not in self.odd):
+            self.odd = {}
         self.kept = [n for n in range(len(takes)) if self._keep or n not in self.odd]
 
     def findings(self, plan_for: Callable[[Task], Plan], is_refit: bool) -> tuple[Finding, ...]:
@@ -86,14 +88,14 @@ class Review:
             plan_for: the fitted skill's plan for a task.
             is_refit: whether it kept the earlier fit's alignment, so that old plans hardly moved.
         """
-        named = list(self._named())
+        misread, named = list(self._misread()), list(self._named())
         if not self._keep:
             used = {
                 key: [t for t in own if t.index not in self.odd] for key, own in self._takes.items()
             }
             self._takes = {key: own for key, own in used.items() if own}
         self._faithful = self._faithful if is_refit else set()
-        sorts = [self._misread(), named, self._unfaithful(plan_for), self._tumbling(plan_for)]
+        sorts = [misread, named, self._unfaithful(plan_for), self._tumbling(plan_for)]
         found = tuple(each for sort in sorts for each in sort)
         self._survey.release()
         self._takes = {}  # a skill in memory must not hold its recordings
@@ -132,14 +134,17 @@ class Review:
     def _misread(self) -> Iterator[Finding]:
         coordinates = self._survey.space.coordinates
         takes = [take for own in self._takes.values() for take in own]
-        hidden = hidden_wraps(coordinates, [take.values for take in takes])
-        covered = {name for names in hidden for name in names}
-        texts = {names[0]: text for names, text in hidden.items()}
-        for take in takes:
-            for name, text in self._survey.summaries[take.key].jumps.items():
-                if name not in covered:
-                    texts.setdefault(name, f"in {take.name}, {text}" if len(takes) > 1 else text)
-        yield from (Finding(text, ALL, {}) for text in texts.values())
+        used = [take for take in takes if self._keep or take.index not in self.odd]
+        hidden = hidden_wraps(coordinates, [take.values for take in used])
+        found = [Finding(text, ALL, {}) for text in hidden.values()]
+        told = {name for names in hidden for name in names}
+        for scope, some in (ALL, used), (TEACHER, takes):
+            for take in some:
+                where = f"in {take.name}, " * (len(takes) > 1)
+                jumps = self._survey.summaries[take.key].jumps
+                found += [Finding(where + jumps[n], scope, {}) for n in jumps if n not in told]
+                told.update(jumps)
+        yield from found
         for entry in self._declared:
             if absent := [n for n in Declaration.parse(entry).names if n not in coordinates.names]:
                 text = f"output_groups: {quoted(entry)} is not used: there is no {listed(absent)}"
@@ -147,40 +152,53 @@ class Review:
 
     def _unfaithful(self, plan_for: Callable[[Task], Plan]) -> Iterator[Finding]:
         survey, keys = self._survey, [key for key in self._takes if key not in self._faithful]
-        alike = Counter(categories(self._tasks[key]) for key in self._takes)
+        kin: dict[tuple[str, ...], list[Key]] = {}
+        for key in self._takes:
+            kin.setdefault(categories(self._tasks[key]), []).append(key)
         is_trusted = bool(self._faithful)
         for first in range(0, len(keys), _BATCH):
             paths = {key: plan_for(self._tasks[key]).path for key in keys[first : first + _BATCH]}
             sketches = np.array([self._values(path, SKETCH) for path in paths.values()])
-            details, doubts = {}, {}
+            details, likes, doubts = {}, {}, {}
             for key, outline, is_simple in zip(
                 paths, *survey.space.outlines(sketches), strict=True
             ):
-                own = self._takes[key]
-                is_alone = alike[categories(self._tasks[key])] == 1
-                details[key] = OWN_DETAIL if is_alone else SHARED_DETAIL
+                own, related = self._takes[key], kin[categories(self._tasks[key])]
+                details[key] = OWN_DETAIL if len(related) == 1 else SHARED_DETAIL
+                likes[key] = self._like(key, related)
+                outlines = survey.outlines(own), survey.outlines(likes[key])
                 is_simple = is_simple and all(survey.summaries[t.key].is_simple for t in own)
-                doubts[key] = (
-                    doubt(outline, survey.outlines(own), details[key]) if is_simple else np.inf
-                )
+                doubts[key] = doubt(outline, *outlines, details[key]) if is_simple else np.inf
             # Outlines hide fine detail. They are trusted once the most doubtful plans have kept it.
             found: dict[Key, Finding] = {}
             for rank, key in enumerate(sorted(paths, key=doubts.__getitem__, reverse=True)):
                 is_trusted = not found and (is_trusted or rank >= _ALWAYS_COMPARED)
                 if not (is_trusted and doubts[key] < 1) and (
-                    finding := self._compared(key, paths[key], details[key])
+                    finding := self._compared(key, paths[key], likes[key], details[key])
                 ):
                     found[key] = finding
             self._faithful |= paths.keys() - found.keys()
             yield from (found[key] for key in paths if key in found)
 
-    def _compared(self, key: Key, path: Path, detail: float) -> Finding | None:
+    def _like(self, key: Key, related: Sequence[Key]) -> list[Take]:
+        """The nearest takes of related tasks, as many as a task lacks of a majority."""
+        own, lacking = self._takes[key], screening.FEWEST - len(self._takes[key])
+        if lacking < 1 or len(related) < 2:
+            return []
+        some = related[:: 1 + len(related) // _BATCH]
+        others = [self._takes[each][0] for each in some if each != key]
+        away = gaps(self._survey.outlines(others) - self._survey.outlines(own[:1]))
+        return [others[index] for index in away.argsort(kind="stable")[:lacking]]
+
+    def _compared(
+        self, key: Key, path: Path, like: Sequence[Take], detail: float
+    ) -> Finding | None:
         survey, task, knots = self._survey, self._tasks[key], np.unique(path.spline.t)
         steps = np.arange(_SAMPLES_PER_SPAN * (len(knots) - 1) + 1) / _SAMPLES_PER_SPAN
         phases = np.interp(steps, np.arange(len(knots)), knots)
         plan = Curve(phases * path.duration, survey.space.embed(self._values(path, phases)), 0.0)
         takes = list(map(survey.curve, _typical_first(survey, self._takes[key])))
-        if not (fault := unlikeness(survey.space, plan, takes, detail)):
+        if not (fault := unlikeness(survey.space, plan, takes, [*map(survey.curve, like)], detail)):
             return None
         return Finding(f"the plan {f'for {described(task)} ' * bool(task)}{fault}", TASK, task)
 
