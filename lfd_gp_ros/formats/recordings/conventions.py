@@ -17,7 +17,7 @@ from lfd_gp_ros.motion.outputs.names import (
 # Where any name fits one of a logger's patterns, the first such pattern picks the outputs.
 _LOGGERS = (
     # Universal Robots' RTDE
-    (r"^actual_q_\d$", r"^actual_tcp_pose_\d$", r"^target_q_\d$", r"^target_tcp_pose_\d$"),
+    (r"^actual_q_\d$", r"^actual_tcp_pose_\d$"),
     # robomimic and robosuite
     (r"^obs_robot_\d_joint_pos$", r"^obs_robot_\d_eef_(pos|quat)$"),
     # LIBERO
@@ -27,6 +27,9 @@ _LOGGERS = (
     # LeRobot
     (r"^observation_state$",),
 )
+# RTDE's again, which count only in a log that has no measured joint or position of any name.
+_RTDE_TARGETS = (r"^target_q_\d$", r"^target_tcp_pose_\d$")
+_MEASURED = re.compile(r"(^|_)(q|j|joint|pos|position)_\d+$|_joint$|(^|_)[xyz]$")
 # Franka's RobotState. Its joints' names are too common to tell it by.
 _FRANKA_POSE, _FRANKA_JOINTS = r"^(field_)?o_t_ee(_\d+|_q?[wxyz])?$", r"^(field_)?q(_\d)?$"
 
@@ -103,22 +106,23 @@ def default_outputs(
         bool(_SIDE_CHANNEL.search(key) or (has_force and re.search(r"(^|_)t[xyz]$", key)))
         or unit in _SIDE_UNITS
         or "/s" in unit
+        or "s^-" in unit
         for key, unit in zip(keys, units, strict=True)
     ]
     target = [bool(_TARGET.search(key)) for key in keys]
     jaws = [at for at in every if is_gripper_name(names[at]) and not side[at]]
     jaws = [at for at in jaws if not target[at]] or jaws
     is_franka = any(re.search(_FRANKA_POSE, key) for key in keys)
+    measured = [at for at in every if not side[at] and not target[at]]
+    is_unmeasured = not any(_MEASURED.search(keys[at]) for at in measured)
     for pattern in (
         *(p for own in _LOGGERS for p in own),
         *(_FRANKA_JOINTS, _FRANKA_POSE) * is_franka,
+        *_RTDE_TARGETS * is_unmeasured,
     ):
         if found := [at for at in every if re.search(pattern, keys[at])]:
             return Selection(sorted({*found, *jaws}), True)
-    for kept in (
-        [at for at in every if not side[at] and not target[at]],
-        [at for at in every if not side[at]],
-    ):
+    for kept in (measured, [at for at in every if not side[at]]):
         arm = [at for at in kept if at not in jaws]
         if any(is_motion[at] for at in arm):
             return Selection(sorted({*arm, *jaws}), False)

@@ -25,9 +25,10 @@ from lfd_gp_ros.formats.recordings.bags.writer import STORAGES, write_bag
 from lfd_gp_ros.formats.recordings.constant_columns import with_constants_settled
 from lfd_gp_ros.formats.recordings.example import Example
 from lfd_gp_ros.formats.recordings.labelling import settled_tasks
-from lfd_gp_ros.formats.recordings.objects import with_objects_found
+from lfd_gp_ros.formats.recordings.objects import warn_of_far_objects, with_objects_found
 from lfd_gp_ros.formats.recordings.options import ReadOptions, folded, matching
 from lfd_gp_ros.formats.recordings.readers import find_takes
+from lfd_gp_ros.formats.recordings.redundancy import warn_of_redundancy
 from lfd_gp_ros.formats.recordings.streams.pauses import has_motion
 from lfd_gp_ros.formats.recordings.tables.writer import write_long_table
 from lfd_gp_ros.formats.recordings.take import Take, located
@@ -126,7 +127,11 @@ def _of_one_skill(examples: Sequence[Example]) -> list[Demonstration]:
 
 def _settled(skill: str, takes: list[Take], options: ReadOptions) -> list[Example]:
     takes = with_constants_settled(_moving(_same_outputs(takes, options)))
+    for note, where in {note: t.where for t in takes[::-1] for note in t.notes}.items():
+        warnings.warn(f"{where}: {note}", stacklevel=2)
     _warn_of_left_out(takes)
+    if takes[0].origin == "table" and not options.outputs:
+        warn_of_redundancy(takes[0])
     takes = in_si_units([with_objects_found(take, options) for take in takes], options)
     ids = Counter(take.id for take in takes)
     seen: Counter[str] = Counter()
@@ -140,6 +145,7 @@ def _settled(skill: str, takes: list[Take], options: ReadOptions) -> list[Exampl
             check_size("the largest value", np.abs(values).max(), MAX_MAGNITUDE)
             made = Demonstration(take.times, values, names, task, id=id, frame=take.frame)
         examples.append(Example(skill, made, guessed))
+    warn_of_far_objects([each.demonstration for each in examples], takes[0].where)
     return examples
 
 

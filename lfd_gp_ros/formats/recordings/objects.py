@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.errors import InputError, listed, quoted
@@ -13,7 +14,8 @@ from lfd_gp_ros.formats.recordings.options import ReadOptions, folded, spelling
 from lfd_gp_ros.formats.recordings.tables.cells import number, tidy
 from lfd_gp_ros.formats.recordings.tables.headings import Heading, pose_name
 from lfd_gp_ros.formats.recordings.take import Take, located
-from lfd_gp_ros.motion.outputs.names import FORMS, POSITION_NAMES, QUATERNION_NAMES
+from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.motion.outputs.names import FORMS, POSITION_NAMES, QUATERNION_NAMES, named_groups
 from lfd_gp_ros.motion.pose import Pose
 from lfd_gp_ros.skill.task.variables import Kind, is_frame_name
 
@@ -28,6 +30,7 @@ _PLANAR_TURNS = ("angle", "theta", "heading")  # other words for yaw
 _ANGLE_PARTS = (*FORMS["rpy"], *FORMS["rotation_vector"])
 # s from a take's start to an object's nearest transform: a bag's topics begin up to so far apart
 _LONGEST_GAP = 3.0
+_OTHER_UNIT = 100  # times: nearer to the 1000 of mm than to any ratio within one workspace
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,25 @@ def with_objects_found(take: Take, options: ReadOptions) -> Take:
                 pose = take.transforms.at(text, reference, take.start, max_gap=_LONGEST_GAP)
             labels[own], frame = str(pose), frame if take.reference else reference
     return replace(take, labels=labels, frame=frame)
+
+
+def warn_of_far_objects(taught: Sequence[Demonstration], where: str) -> None:
+    """An object in mm beside a tool in m would send the plan far off."""
+    first = taught[0]
+    places = [own for form, _, own in named_groups(first.names) if form == "position"]
+    columns = [first.names.index(name) for own in places for name in own]
+    if not columns:
+        return
+    reach = np.abs(first.values[:, columns]).max()
+    for name in (name for name, value in first.task.items() if isinstance(value, Pose)):
+        poses = [each.task[name] for each in taught]
+        distance = max(np.abs(pose.position).max() for pose in poses if isinstance(pose, Pose))
+        if distance > _OTHER_UNIT * reach or reach > _OTHER_UNIT * max(distance, 1):
+            warnings.warn(
+                f"{where}: the pose {quoted(name)} is up to {distance:.3g} from the origin and the"
+                f" tool {reach:.3g}, so their units may differ; --millimetres converts columns",
+                stacklevel=2,
+            )
 
 
 def suggest_poses(where: str, names: Sequence[str]) -> None:

@@ -16,7 +16,7 @@ from lfd_gp_ros.formats.recordings.bags.storage import in_natural_order, is_stor
 from lfd_gp_ros.formats.recordings.folders import recordings_in
 from lfd_gp_ros.formats.recordings.loggers import motive, rostopic, series
 from lfd_gp_ros.formats.recordings.options import ReadOptions
-from lfd_gp_ros.formats.recordings.source import Source
+from lfd_gp_ros.formats.recordings.source import Source, check_fetched
 from lfd_gp_ros.formats.recordings.streams.pauses import split_at_pauses
 from lfd_gp_ros.formats.recordings.tables.headerless import with_header
 from lfd_gp_ros.formats.recordings.tables.long_table import read_long_table
@@ -74,6 +74,7 @@ def find_takes(
     prefixes = dict({path.resolve(): (path, prefix) for path, prefix in found}.values())
     for _, parts in groupby(prefixes, lambda path: series_name(path) if is_storage(path) else path):
         source = Source(in_natural_order(parts), options)
+        check_fetched(source.path)
         contents = next(reader for reader in READERS if reader.accepts(source)).read(source)
         if not contents:
             raise FormatError(f"{source.path}: holds no demonstrations")

@@ -29,6 +29,7 @@ class Take:
         units: of those outputs whose unit the recording states.
         aliases: other names of each output, such as its column's heading.
         left_out: columns that are neither outputs nor labels, for one warning about all the takes.
+        notes: how its format was read, which is told once for all the takes that share it.
         origin: `stream`, `table`, or empty for a demonstration that was already whole.
         transforms: the recording's frames, where objects are looked up.
         reference: the frame among them that the outputs are in, if it is not `frame`.
@@ -48,6 +49,7 @@ class Take:
     units: dict[str, str] = field(default_factory=dict)
     aliases: dict[str, tuple[str, ...]] = field(default_factory=dict)
     left_out: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     origin: str = ""
     transforms: TransformTree | None = None
     reference: str = ""
@@ -106,6 +108,7 @@ def chosen(
     patterns: Sequence[str],
     names: Sequence[str],
     aliases: Mapping[str, Sequence[str]] | None = None,
+    flag: str = "--outputs",
     what: str = "output",
 ) -> list[str]:
     """The names that the patterns match, in their order. One that matches none is refused."""
@@ -114,7 +117,8 @@ def chosen(
         mended = [
             [each] if own else get_close_matches(each, names, 1) for each, own in found.items()
         ]
-        hint = advice("--outputs", ",".join(own[0] for own in mended) if all(mended) else "*")
+        every = "*" if flag == "--outputs" else "all"
+        hint = advice(flag, ",".join(own[0] for own in mended) if all(mended) else every)
         raise UnknownOutputError(
             f"{where}{': ' * bool(where)}{unknown_name(what, pattern, names)}{hint}"
         )

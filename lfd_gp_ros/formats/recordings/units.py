@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lfd_gp_ros.errors import UnknownOutputError, listed, unknown_name
+from lfd_gp_ros.errors import listed
 from lfd_gp_ros.formats.recordings.conventions import words
 from lfd_gp_ros.formats.recordings.options import ReadOptions, matching
 from lfd_gp_ros.formats.recordings.tables.vectors import unit_quaternions
-from lfd_gp_ros.formats.recordings.take import Take
+from lfd_gp_ros.formats.recordings.take import Take, chosen
 from lfd_gp_ros.motion.outputs.names import is_gripper_name, named_groups
 
 _DEGREES = ("deg", "degree", "degrees", "°", "grad")
@@ -40,10 +40,10 @@ def _converted(
 ) -> list[Take]:
     if not patterns:
         return list(takes)
-    result = []
+    result, flag = [], "--degrees" if unit == "rad" else "--millimetres"
     converted: dict[str, None] = {}
     for take in takes:
-        names = every(take) if tuple(patterns) == ("all",) else _named(take, patterns)
+        names = every(take) if tuple(patterns) == ("all",) else _named(take, patterns, flag)
         scale = [factor if name in names else 1.0 for name in take.names]
         units = take.units | dict.fromkeys(names, unit)
         result.append(replace(take, values=take.values * scale, units=units))
@@ -55,12 +55,14 @@ def _converted(
     return result
 
 
-def _named(take: Take, patterns: Sequence[str]) -> list[str]:
-    for pattern in patterns:
-        is_label = any(pattern.startswith(name) for name in take.labels)
-        if not take.find(pattern) and not matching(pattern, take.labels) and not is_label:
-            raise UnknownOutputError(f"{take.where}: {unknown_name('output', pattern, take.names)}")
-    return [name for pattern in patterns for name in take.find(pattern)]
+def _named(take: Take, patterns: Sequence[str], flag: str) -> list[str]:
+    """The outputs that the patterns name. Task variables were converted as they were read."""
+
+    def is_label(pattern: str) -> bool:
+        return pattern.startswith(tuple(take.labels)) or bool(matching(pattern, take.labels))
+
+    own = [each for each in patterns if take.find(each) or not is_label(each)]
+    return chosen(take.where, own, take.names, take.aliases, flag)
 
 
 def _angles(take: Take) -> list[str]:

@@ -93,3 +93,43 @@ def write_bag(path, records, storage="sqlite3", compression=None, padding=b""):
                 connections[topic] = writer.add_connection(topic, kind, typestore=store)
             writer.write(connections[topic], time, bytes(serialise(message, kind)) + padding)
     return path if ros1 else next(file for file in path.iterdir() if file.suffix != ".yaml")
+
+
+def tool_poses(count=30):
+    """(count, 7): a tool that moves, and turns about z by one radian."""
+    along, across = motion(count).T
+    half = along / 2
+    turn = [0 * half, 0 * half, np.sin(half), np.cos(half)]
+    return np.round(np.column_stack([0.3 + 0.2 * along, 0.1 * across, 0.2 + 0 * half, *turn]), 6)
+
+
+def write_table(path, header, values, delimiter=",", rate=10):
+    """A text table whose first column is the time. With no header, it has only the numbers."""
+    rows = np.column_stack([np.arange(len(values)) / rate, values]).tolist()
+    lines = [header.split()] * bool(header) + [map(repr, row) for row in rows]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(delimiter.join(line) + "\n" for line in lines))
+    return path
+
+
+def assert_motion(found, names, values, rate=10):
+    """The one demonstration has these outputs and values, at this rate."""
+    (only,) = found
+    assert only.names == tuple(names.split() if isinstance(names, str) else names)
+    np.testing.assert_allclose(only.values, values, atol=1e-6)
+    np.testing.assert_allclose(np.diff(only.times), 1 / rate, atol=1e-6)
+
+
+def transforms(frame, parent, values, *, topic="/tf", ros1=False, step=10 * STEP):
+    """Records for `write_bag`, of a frame's (N, 7) poses in its parent."""
+    types = typestore(ros1).types
+    vector, turn, transform, stamped = (
+        types[f"geometry_msgs/msg/{name}"]
+        for name in ("Vector3", "Quaternion", "Transform", "TransformStamped")
+    )
+    records = []
+    for index, row in enumerate(np.array(values, dtype=float).tolist()):
+        stamp, pose = EPOCH + index * step, transform(vector(*row[:3]), turn(*row[3:]))
+        own = stamped(header(stamp, parent, ros1), frame, pose)
+        records.append((topic, stamp + 500, types["tf2_msgs/msg/TFMessage"]([own])))
+    return records

@@ -97,7 +97,7 @@ def flattened(path: str, value: Any) -> Iterator[Array]:
             value = {key: [each.get(key) for each in value] for key in keys}
     elif not isinstance(value, dict):
         is_cell = isinstance(value, list) and any(
-            np.ndim(v) > 1 for v in value if hasattr(v, "shape")
+            v.ndim > 1 or v.size > MAX_OUTPUTS for v in value if hasattr(v, "shape")
         )
         if not is_cell and (values := _regular(value)) is not None:
             yield Array.of(path, values)

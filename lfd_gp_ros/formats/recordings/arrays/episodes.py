@@ -17,6 +17,7 @@ _PART_OF_A_ROBOT = re.compile(r"left|right|arm|robot|leader|follower|obs|action|
 
 def episodes(arrays: list[Array]) -> dict[str, list[Array]]:
     """Each demonstration's id, which is empty if there is one, and its arrays by relative paths."""
+    arrays = _index_first(arrays)
     for find in (_numbered, _alike):
         if roots := find(arrays):
             check_size("demonstrations", len(set(roots.values())), MAX_DEMONSTRATIONS)
@@ -33,6 +34,22 @@ def episodes(arrays: list[Array]) -> dict[str, list[Array]]:
             ordered = sorted(found, key=lambda root: re.sub(r"\d+", lambda m: m[0].zfill(20), root))
             return {root: found[root] + shared for root in ordered}
     return _stacked(arrays) or {"": arrays}
+
+
+def _index_first(arrays: list[Array]) -> list[Array]:
+    """Lists side by side, as `q/0, q/1, time/0, time/1`, regrouped as `0/q, 0/time` and so on."""
+    lists: dict[str, dict[str, Array]] = {}
+    for array in (each for each in arrays if each.name.isdecimal()):
+        lists.setdefault(array.path.rpartition("/")[0], {})[array.name] = array
+    renamed = {
+        array: replace(array, path=f"{index}/{name}")
+        for name, own in lists.items()
+        for index, array in own.items()
+    }
+    are_parallel = len(lists) > 1 and len({frozenset(own) for own in lists.values()}) == 1
+    if not are_parallel or all(len(each.axes) < 2 for each in renamed):
+        return arrays
+    return [renamed.get(each, each) for each in arrays]
 
 
 def _numbered(arrays: list[Array]) -> dict[Array, str]:

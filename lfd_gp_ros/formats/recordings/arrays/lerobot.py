@@ -19,7 +19,7 @@ from lfd_gp_ros.formats.recordings.arrays.array import Array, refusing_damage
 from lfd_gp_ros.formats.recordings.arrays.reader import episodes_of, read_episodes
 from lfd_gp_ros.formats.recordings.bags.storage import in_natural_order
 from lfd_gp_ros.formats.recordings.options import matching
-from lfd_gp_ros.formats.recordings.source import Source
+from lfd_gp_ros.formats.recordings.source import Source, check_fetched
 from lfd_gp_ros.formats.recordings.take import Take, located
 from lfd_gp_ros.formats.text import read_text
 from lfd_gp_ros.skill.task.variables import Kind
@@ -51,6 +51,8 @@ def read_lerobot(source: Source) -> list[Take]:
         raise FormatError(
             f"{root}: {f'{_INFO} has no valid fps' if files else 'has no Parquet files in data/'}"
         )
+    for file in (*files, *root.glob("meta/tasks.*")):
+        check_fetched(file)
     found, texts = [], _task_texts(root)
     tasks: dict[str, int] = {}
     for file in files:

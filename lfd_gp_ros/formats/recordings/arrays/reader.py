@@ -1,7 +1,6 @@
 """Takes from a file of arrays. The chosen ones become a table, and are read as any table is."""
 
 import re
-import warnings
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -57,9 +56,6 @@ def read_array_file(source: Source) -> list[Take]:
 
 def episodes_of(path: Path, stack: ExitStack) -> dict[str, list[Array]]:
     """A file's arrays by demonstration. They can be loaded until the stack is closed."""
-    with path.open("rb") as file:
-        if file.read(40).startswith(b"version https://git-lfs"):
-            raise FormatError(f"{path}: is only a pointer of Git LFS; fetch it with: git lfs pull")
     with located(path), refusing_damage("it"):
         return episodes(LOADERS[path.suffix.lower()](path, stack))
 
@@ -79,34 +75,34 @@ def read_episodes(found: list[tuple[str, str, list[Array]]], options: ReadOption
                 check_size(
                     "samples in a demonstration", max(s.length for s in signals), MAX_SAMPLES
                 )
-    if choices[0].others and not options.arrays and not options.outputs:
-        read = listed(
-            each.array.path for each in choices[0].signals if each.array.path != "episode_index"
-        )
-        rest = listed(each.array for each in choices[0].others)
-        cause = f"read {read}, and left out {rest}; --array chooses among them"
-        warnings.warn(f"{found[0][0]}: {cause}", stacklevel=2)
-    takes, guessed = [], {}
+    takes = []
     for (where, id, arrays), choice in zip(found, choices, strict=True):
         table, own = _table(where, choice, options)
+        notes = [] if options.arrays or options.outputs else _notes_of(choice)
         if not own.time_column and not own.sample_rate and not any(map(is_time_name, table.header)):
             with located(where):
                 own = replace(own, sample_rate=_stated_rate(arrays))
             if not own.sample_rate:
                 own = replace(own, sample_rate=_assumed_rate(table, arrays, options))
-                guessed[own.sample_rate] = found[0][0]
+                notes.append(
+                    f"has no times, so its samples were taken to be at {own.sample_rate:g} Hz;"
+                    " give the true rate with --sample-rate"
+                )
         with located(where):
             labels = _labels(arrays, options)
         is_numbered = any(words(name) in DEMO_NAMES for name in table.header) or own.demo_column
-        for take in read_long_table(table, own):
+        for take in read_long_table(replace(table, notes=tuple(notes)), own):
             named = f"{id}/{take.id}" if is_numbered and len(found) > 1 else take.id
             takes.append(
                 replace(take, id=named if is_numbered else id, labels=labels | take.labels)
             )
-    for rate, where in guessed.items():
-        cause = f"has no times, so its samples were taken to be at {rate:g} Hz"
-        warnings.warn(f"{where}: {cause}; give the true rate with --sample-rate", stacklevel=2)
     return takes
+
+
+def _notes_of(choice: Choice) -> list[str]:
+    read = listed(s.array.path for s in choice.signals if words(s.array.name) not in DEMO_NAMES)
+    rest = listed(f"{each.array.path} (N x {each.width})" for each in choice.others)
+    return [f"read {read}, and left out {rest}; --array chooses among them"] * bool(choice.others)
 
 
 def _table(where: str, choice: Choice, options: ReadOptions) -> tuple[Table, ReadOptions]:
@@ -118,6 +114,8 @@ def _table(where: str, choice: Choice, options: ReadOptions) -> tuple[Table, Rea
     with located(where):
         for each in signals:
             name = each.array.name if short.count(each.array.name) == 1 else each.array.path
+            if is_time_name(name) and each.width > 1:  # such as T, for transforms
+                name = f"{name}_values"
             values = _at_times_of(main, each)
             if spelling(name, options.kinds) and each.width > 1:  # an object's pose, as text
                 poses = as_poses(values.astype(float))

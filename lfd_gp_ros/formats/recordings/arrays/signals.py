@@ -77,7 +77,7 @@ def choose(arrays: list[Array], options: ReadOptions) -> Choice:
     ]
     if not motion:
         raise FormatError(f"has no array with numbers for each sample, among {listed(arrays)}")
-    chosen = _asked_for(motion, options) or _usual(motion)
+    chosen = _asked_for(motion, options) or sorted(_usual(motion), key=_place)
     if all(each.width == 1 for each in chosen) and not options.arrays:  # a plain table
         is_tabular = [each.width == 1 and each.length == chosen[0].length for each in every]
         chosen = [
@@ -85,6 +85,11 @@ def choose(arrays: list[Array], options: ReadOptions) -> Choice:
         ]
     chosen += [each for each in declared + numbering if each not in chosen]
     return Choice(chosen, [each for each in motion if each not in chosen])
+
+
+def _place(signal: Signal) -> tuple[bool, bool]:
+    """A position comes first and a gripper last, in whatever order the format keeps them."""
+    return is_gripper_name(signal.array.path), "x" not in signal.parts
 
 
 def _signals(arrays: list[Array], options: ReadOptions) -> list[Signal]:
@@ -154,7 +159,7 @@ def _column_names(signal: Signal, arrays: list[Array]) -> tuple[str, ...]:
             rows = each.load().reshape(-1, signal.width)
             if (rows != rows[0]).any():
                 raise FormatError(f"the names in {each.path} change from one sample to another")
-            return tuple(rows[0])
+            return tuple(name.strip() for name in rows[0])  # MATLAB pads them
     return ()
 
 
@@ -180,8 +185,8 @@ def _asked_for(motion: list[Signal], options: ReadOptions) -> list[Signal]:
     measured = _preferred(motion)
     for pattern in () if options.arrays else options.outputs:
         own = [each for each in motion if _holds(each, pattern)]
-        is_wild = "*" in pattern or "?" in pattern
-        found += own if is_wild else [each for each in own if each in measured] or own[:1]
+        others = own if "*" in pattern or "?" in pattern else own[:1]
+        found += [each for each in own if each in measured and pattern != "*"] or others
     return list(dict.fromkeys(found))
 
 

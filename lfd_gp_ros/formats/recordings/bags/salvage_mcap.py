@@ -28,15 +28,20 @@ def check_chunks(file: BinaryIO) -> None:
 
 def salvage(file: BinaryIO, contents: Contents) -> None:
     """Fill `contents`, and raise `DamageError` if the file ends early."""
-    schemas: dict[int, str] = {}
+    schemas: dict[int, tuple[str, str]] = {}  # each type's name and definition
     channels: dict[int, Topic] = {}
     file.seek(len(MAGIC))
     for operation, body in _flattened(file):
         if operation == _SCHEMA:
-            schemas[struct.unpack_from("<H", body)[0]] = _text(body, 2)
+            name = _text(body, 2)
+            encoding = _text(body, at := 6 + len(name.encode()))
+            definition = _text(body, at + 4 + len(encoding)) if encoding == "ros2msg" else ""
+            schemas[struct.unpack_from("<H", body)[0]] = name, definition
         elif operation == _CHANNEL:
             channel, schema = struct.unpack_from("<HH", body)
-            channels[channel] = contents.topic(_text(body, 4), schemas.get(schema, "unknown"))
+            channels[channel] = contents.topic(
+                _text(body, 4), *schemas.get(schema, ("unknown", ""))
+            )
         elif operation == _MESSAGE:
             channel, _, time, _ = _MESSAGE_HEADER.unpack_from(body)
             contents.add(channels[channel], time, body[_MESSAGE_HEADER.size :])

@@ -102,4 +102,6 @@ def _header(source: Source) -> tuple[Layout, dict[str, str], dict[str, tuple[str
         for name, body in bodies.items()
         if body[1].keys() >= set(POSE_NAMES if "qw" in body[1] else POSITION_NAMES)
     }
+    if not whole:
+        raise FormatError(f"{source.path}: has no rigid body or marker; export it with one")
     return layout, dict(zip(first[::2], first[1::2], strict=False)), whole

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class Columns:
         """Sort the headings out, and drop those that are not wanted."""
         every = [Heading.of(*each) for each in enumerate(table.header)]
         every = [replace(each, vector=table.vectors.get(each.column, "")) for each in every]
-        _check_distinct(table, every)
+        every = _distinct(table, every)
         aliases = {each.text: [each.name, each.vector] for each in every}
         ignored = {t for name in options.ignore for t in matching(name, aliases, aliases)}
         claimed = [*options.kinds, *options.outputs]
@@ -53,8 +54,10 @@ class Columns:
         ]
         kept = [each for each in kept if each not in counters]
         free = [each for each in kept if not each.is_among(claimed)]
-        demo = _named(table, every, options.demo_column) or first_of(free, DEMO_NAMES)
-        time = _named(table, every, options.time_column) or first_of(free, TIME_NAMES)
+        demo = _named(table, every, options.demo_column, "--demo-column")
+        demo = demo or first_of(free, DEMO_NAMES)
+        time = _named(table, every, options.time_column, "--time-column")
+        time = time or first_of(free, TIME_NAMES)
         if time is None and not options.sample_rate:
             raise FormatError(
                 f"{table.where()}: no column is called t, time or stamp, among"
@@ -74,10 +77,12 @@ class Columns:
         return cls(demo, time, nanoseconds, frame, rest, names, is_restyled(every))
 
 
-def _check_distinct(table: Table, headings: list[Heading]) -> None:
+def _distinct(table: Table, headings: list[Heading]) -> list[Heading]:
+    """A column that was logged twice counts once. Two that share only their name are refused."""
     seen: dict[str, int] = {}
     for heading in headings:
-        if heading.text and seen.setdefault(heading.text, heading.column) != heading.column:
+        first = seen.setdefault(heading.text, heading.column) if heading.text else heading.column
+        if first != heading.column and table.text(first) != table.text(heading.column):
             names = [f"{each.name}_{each.column + 1}" for each in headings]
             names = [
                 new if table.header.count(old) > 1 else old
@@ -87,6 +92,7 @@ def _check_distinct(table: Table, headings: list[Heading]) -> None:
             raise FormatError(
                 f"{table.where()}: two columns are called {quoted(heading.text)}{hint}"
             )
+    return [each for each in headings if seen.get(each.text, each.column) == each.column]
 
 
 def _timing_advice(table: Table, headings: list[Heading]) -> str:
@@ -97,10 +103,13 @@ def _timing_advice(table: Table, headings: list[Heading]) -> str:
     return f", with the true rate in Hz{advice('--sample-rate', '100')}"
 
 
-def _named(table: Table, headings: list[Heading], name: str) -> Heading | None:
+def _named(table: Table, headings: list[Heading], name: str, flag: str) -> Heading | None:
     found = [heading for heading in headings if heading.is_among([name])] if name else [None]
     if not found:
-        raise FormatError(f"{table.where()}: {unknown_name('column', name, table.header)}")
+        usual = first_of(headings, TIME_NAMES if "time" in flag else DEMO_NAMES)
+        close = [usual.text] if usual else get_close_matches(name, table.header, 1)
+        hint = advice(flag, close[0]) if close else ""
+        raise FormatError(f"{table.where()}: {unknown_name('column', name, table.header)}{hint}")
     return found[0]
 
 

@@ -28,7 +28,7 @@ FRAME_NAMES = ("frame_id", "header.frame_id")
 FILE_NAMES = ("file", "path", "bag", "filename", "file_name")  # of a manifest's first column
 RESERVED_NAMES = DEMO_NAMES + TIME_NAMES + NOTE_NAMES + FRAME_NAMES
 
-_UNIT = re.compile(r"(.*?\S)\s*(?:\[([^\]\d][^\]]*)\]|\(([^)\d][^)]*)\))")
+_UNIT = re.compile(r"(.*?\S)\s*(?:\[([^\]\d][^\]]*)?\]|\(([^)\d][^)]*)\))")
 _TIME_UNITS = {
     "s": ("s", "sec", "secs", "second", "seconds"),
     "ms": ("ms", "msec", "millis", "milliseconds"),
@@ -61,7 +61,7 @@ class Heading:
     def of(cls, column: int, text: str) -> "Heading":
         """Take a unit in brackets off the name, and a time's also from `time_ms`."""
         match = _UNIT.fullmatch(text)
-        name, unit = (match[1], match[2] or match[3]) if match else (text, "")
+        name, unit = (match[1], match[2] or match[3] or "") if match else (text, "")
         key, unit = folded(name), unit.strip().casefold()
         stem, _, ending = key.rpartition("_")
         if stem in TIME_NAMES and time_unit(ending):

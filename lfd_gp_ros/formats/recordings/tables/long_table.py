@@ -114,6 +114,7 @@ class _Reader:
                 units=units,
                 aliases=aliases,
                 left_out=self._left_out(outputs),
+                notes=table.notes,
                 origin="table",
             )
             takes.append(take.only(pose_in_order(names)))

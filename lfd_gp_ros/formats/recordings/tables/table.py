@@ -43,6 +43,7 @@ class Table:
         mark: the decimal mark.
         columns: each is its cells joined by NUL, or an array of N numbers or N vectors.
         vectors: the name of the array that a column was cut from.
+        notes: as in `Take`.
     """
 
     path: FilePath
@@ -52,6 +53,7 @@ class Table:
     mark: str
     columns: list[str | np.ndarray]
     vectors: dict[int, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     def text(self, column: int) -> str:
         """The column's cells, joined by NUL."""

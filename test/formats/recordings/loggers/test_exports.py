@@ -3,7 +3,7 @@ import pytest
 
 from lfd_gp_ros.errors import FormatError
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES
-from test.formats.recordings.recorded import EPOCH, JOINTS, STEP, motion, read
+from test.formats.recordings.recorded import EPOCH, JOINTS, STEP, assert_motion, motion, read
 
 VALUES = motion(50).tolist()
 POSE_FIELDS = [f"pose/position/{a}" for a in "xyz"] + [f"pose/orientation/{a}" for a in "wxyz"]
@@ -90,3 +90,15 @@ def test_ros2_topic_echo_needs_no_header(tmp_path):
     (found,), warned = read(saved(tmp_path, rows[0], rows[1:]))
     assert_is_the_motion(found, POSE_NAMES)
     assert (found.frame, warned) == ("base", "")
+
+
+def test_rostopic_of_a_message_that_holds_a_joint_state_and_a_pose(tmp_path):
+    fields = [f"jointStates.{name}{n}" for name in ("name", "position") for n in (0, 1)]
+    fields += [f"hand.pose.position.{axis}" for axis in "xyz"]
+    rows = [["%time", *(f"field.{name}" for name in fields)]]
+    for n, row in enumerate(motion(30).tolist()):
+        rows.append([EPOCH + n * 10**8, "s0", "s1", *row, *row, 0.5])
+    (path := tmp_path / "a.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
+    with pytest.raises(FormatError, match=r"field\.hand.*try --topic field\.jointStates$"):
+        read(path)
+    assert_motion(read(path, topics="jointStates")[0], "s0 s1", motion(30))
