@@ -17,7 +17,7 @@ from lfd_gp_ros.motion.trajectory import Trajectory
 
 POSITION_SLACK = 1e-9  # for rounding, in the output's unit
 _RATE_SLACK = 1e-7  # for rounding, as a share of the limit
-_PIECES = (8, 256)
+_PIECES = (8, 256)  # the gap to the curve falls with their square: 8 settle nearly all
 _BATCH = 20_000  # quintics at a time, which bounds the memory
 _ROOTS = 1 / np.arange(1.0, 4)[:, None, None]
 

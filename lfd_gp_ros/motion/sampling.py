@@ -1,4 +1,8 @@
-"""A trajectory between its points, as the controller interpolates it."""
+"""A trajectory between its points, as the controller interpolates it.
+
+Each segment is the quintic Hermite polynomial that has the position, velocity and acceleration of
+the points at its ends, as in ros2_control's joint_trajectory_controller.
+"""
 
 from typing import NamedTuple
 

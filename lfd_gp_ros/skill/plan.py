@@ -20,9 +20,10 @@ from lfd_gp_ros.motion.path import Path, Span
 from lfd_gp_ros.motion.timing import time_path
 from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.skill.learning.distribution import MotionDistribution
+from lfd_gp_ros.skill.learning.splines import resample
 from lfd_gp_ros.skill.modulation.bend import Bend, bent, knots_for
 from lfd_gp_ros.skill.modulation.draws import drawn
-from lfd_gp_ros.skill.modulation.events import Events
+from lfd_gp_ros.skill.modulation.events import Events, Stop
 from lfd_gp_ros.skill.modulation.product import Product
 from lfd_gp_ros.skill.modulation.spread import Conditioned
 from lfd_gp_ros.skill.modulation.targets import Targets, placed
@@ -112,7 +113,11 @@ class Plan:
         std = self._distribution.std(at)
         if self._targets:
             given = self._product or Conditioned(self._distribution.deviation, self._targets)
-            std = std * np.sqrt(given.variance_left(at))
+            # The corners of the path's polygon are close enough, and far fewer than its points.
+            sites = sites_of(self._spline.t, self._spline.k)
+            nodes = np.sort(np.concatenate([sites, self._targets.phases]))
+            left = np.sqrt(given.variance_left(nodes))
+            std *= resample(left, np.interp(at, nodes, np.arange(len(nodes))))
         if self._coordinates.is_plain:
             return std
         return self._coordinates.decode_std(self._spline(at), std)
@@ -160,13 +165,12 @@ class Plan:
         product = BSpline.construct_fast(knots, spline.c + offsets, mean.k)
         return bent(product, rest, events)._replace(reached=reached)
 
-    def _dragged(self, phases: list[float]) -> Iterator[str]:
+    def _dragged(self, stops: list[Stop]) -> Iterator[str]:
         """Warnings for ends and grasps that a via-point took along."""
-        for phase in sorted(set(phases)):
-            stops, grasps = self._events.arm_stops[0], np.array(self._events.grasps)
-            stop = stops[self._events.are_at(np.array([phase]), stops)[0]]
-            is_grasp = self._events.are_at(grasps, stop).any()
-            if name := {0.0: "start", 1.0: "goal"}.get(phase, "grasp" * bool(is_grasp)):
+        for stop in sorted(set(stops)):
+            is_grasp = any(self._events.is_at(grasp, stop) for grasp in self._events.grasps)
+            phase = stop.middle
+            if name := {0.0: "start", 1.0: "goal"}.get(phase, "grasp" * is_grasp):
                 yield (
                     f"a via-point close to the {name} moves it too; one at phase {phase:g} holds it"
                 )

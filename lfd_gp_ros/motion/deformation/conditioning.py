@@ -23,21 +23,29 @@ class Posterior:
     """
 
     def __init__(self, rows: Floats, cross: Floats, variances: Floats) -> None:
-        self._given = variances.T >= 0
-        self._cross = cross * self._given[:, :, None]
-        self._gram = self._cross @ rows.swapaxes(-1, -2) * self._given[:, None]
-        diagonal = np.einsum("eii->ei", self._gram)
-        diagonal += np.where(self._given & (diagonal > 0), variances.T + _JITTER * diagonal, 1.0)
+        self._given = variances.T[:, :, None] >= 0
+        self.cross = cross * self._given
+        self._gram = self.cross @ rows.swapaxes(-1, -2) * self._given.swapaxes(1, 2)
+        diagonal = self._gram.reshape(len(cross), -1)[:, :: len(variances) + 1]
+        diagonal += np.where(diagonal > 0, variances.T + _JITTER * diagonal, 1.0)
+
+    def given(self, values: Floats) -> Floats:
+        """(E, M, K): K sets of (M, E) values, with 0 for constraints that are left out."""
+        return np.where(self._given, values.swapaxes(0, 1), 0.0)
+
+    def weights(self, given: Floats) -> Floats:
+        """(E, R, K): the likeliest for each set of `given` values."""
+        return self.cross.swapaxes(1, 2) @ np.linalg.solve(self._gram, given)
 
     def mean(self, values: Floats) -> tuple[Floats, Floats]:
         """Given (M, E) values: the (R, E) weights, and the values' (E,) Mahalanobis distance."""
-        given = np.where(self._given, values.T, 0.0)[:, None]
-        pulls = np.linalg.solve(self._gram, given.swapaxes(1, 2)).swapaxes(1, 2)
-        return (pulls @ self._cross)[:, 0].T, np.sqrt(np.abs((pulls * given).sum(axis=(1, 2))))
+        given = self.given(values[:, :, None])
+        pulls = np.linalg.solve(self._gram, given).swapaxes(1, 2)
+        return (pulls @ self.cross)[:, 0].T, np.sqrt(np.abs(pulls @ given)).ravel()
 
     def explained(self) -> Floats:
         """(R, E, M): columns whose outer products are what the equalities take off K."""
-        return np.linalg.solve(np.linalg.cholesky(self._gram), self._cross).transpose(2, 0, 1)
+        return (np.linalg.inv(np.linalg.cholesky(self._gram)) @ self.cross).transpose(2, 0, 1)
 
 
 def holding(modes: Floats, responses: Floats) -> Floats:

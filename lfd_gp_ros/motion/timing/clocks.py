@@ -27,6 +27,8 @@ class Clock(Protocol):
 class EvenClock:
     """Phase is time over duration, but for a ramp at either end that makes up for its own delay.
 
+    In a ramp the phase is the quintic from rest that joins the even clock with no acceleration.
+
     Attributes:
         duration: in s.
         ramps: the shares of the duration that the first and the last ramp take.

@@ -32,14 +32,15 @@ from lfd_gp_ros.motion.transitions.warping import (
     warped,
 )
 
-# In s, for the change of pace and for the fading of the offset. The first of each is preferred.
+# In s, for the change of pace and for the fading of the offset. The first of each is preferred: it
+# is about as quick as a person corrects a reach. The others are for tight limits and near marks.
 _EASINGS = np.array([0.4, 0.2, 0.8, 0.1, 1.6, 3.2])
 _FADES = np.array([0.6, 0.35, 1.0, 0.2, 1.7, 0.1, 3.0, 5.0, 9.0, 16.0])
 _PACES = (1.0, 0.7, 0.4)  # while the offset fades; a lower one leaves it more of the limits
-_SHORTEST_FADE = 0.02  # s
-_PROBES = np.linspace(0.0, 1.0, 16)
-_MOST_VERIFIED = 6
-_HIGHEST_RATE = 50.0
+_SHORTEST_FADE = 0.02  # s; less would be a step to a controller
+_PROBES = np.linspace(0.0, 1.0, 16)  # of a blend, to rule most out before the exact check
+_MOST_VERIFIED = 6  # of those that pass the probes, which bounds the time that a refusal takes
+_HIGHEST_RATE = 50.0  # of the target's pace, which is 0 at its ends
 
 
 class Blend:

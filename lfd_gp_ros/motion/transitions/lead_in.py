@@ -15,10 +15,12 @@ from lfd_gp_ros.motion.transitions.warping import within_limits
 
 _PEAKS = np.array([[1.875], [5.774], [60.0]])  # of the rates of a minimum-jerk step of unit size
 _ROOTS = 1 / np.array([[1.0], [2.0], [3.0]])
-_SHARE = 0.98  # of each limit
-_SHORTEST = 0.1  # s
-_NO_GAP = 1e-12
-_SLIGHTLY = 0.05  # of the room between two position limits, and at most of 2π
+_SHARE = 0.98  # of each limit, as the peaks are rounded
+_SHORTEST = 0.1  # s: several of a controller's cycles, however small the gap
+_NO_GAP = 1e-12  # rounding
+# Of the room between two position limits, and at most of 2π. A soft limit is passed by less; more
+# means a wrong unit or description.
+_SLIGHTLY = 0.05
 
 
 def with_lead_in(trajectory: Trajectory, start: Floats, limits: Limits, rate: float) -> Trajectory:

@@ -16,7 +16,7 @@ from lfd_gp_ros.motion.transitions.lead_in import with_lead_in
 from lfd_gp_ros.motion.transitions.stopping import stopped
 
 _DELAYS = np.array([0.0, 0.1, 0.25, 0.5])  # s, for where the motion already uses up a limit
-_SAME_PLACE = 1e-7
+_SAME_PLACE = 1e-7  # above the rounding of a via-point's time, and far below any encoder's step
 
 
 def spliced(

@@ -17,10 +17,11 @@ from lfd_gp_ros.motion.transitions.warping import (
     warped,
 )
 
-_LENGTHS = 0.05 * 1.15 ** np.arange(80)  # s, of the braking
+_LENGTHS = 0.05 * 1.15 ** np.arange(80)  # s of braking, in steps of 15%, up to an hour
 _RAMPS = np.array([0.1, 0.25, 0.48])  # the share of it in which braking builds up, and eases off
-_DELAYS = np.append(0.0, 0.02 * 1.6 ** np.arange(26))  # s
-_BATCH = 24
+_DELAYS = np.append(0.0, 0.02 * 1.6 ** np.arange(26))  # s before braking, likewise
+_BATCH = 24  # brakings that are probed at once, as an early one usually does
+# In the three parts of a braking, to rule most out before the exact check.
 _PROBES = np.concatenate([np.arange(4) / 4, 1 + np.arange(12) / 12, 2 + np.arange(5) / 4])
 _RETRY = 1.1  # times the length of a braking that failed between the probes
 _HIGHEST_RATE = 200.0  # points per s; more only take longer to check

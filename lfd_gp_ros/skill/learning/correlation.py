@@ -25,7 +25,6 @@ _NEARNESS = 0.8  # the same in space, in standard deviations of the motion
 _SPATIAL_SHARE = 0.3
 _TAPER = 30.0  # knots: over such gaps, a few demonstrations' correlation is largely chance
 _PRIOR = 8.0  # degrees of freedom
-_FIRST, _SECOND = np.triu_indices(DEGREE + 1)
 
 
 def correlations(
@@ -55,16 +54,36 @@ def prior_correlation(count: int) -> Floats:
     return _normalised(matern52(_gaps(count) / _SMOOTHNESS) * _cutoff(count))
 
 
-def scaled(bands: Floats, factors: Floats) -> Floats:
-    """(..., B, W) banded matrices, with their rows and columns times (..., B) factors."""
-    return bands * factors[..., None] * _onwards(factors)
+def dense_rows(bands: Floats, first: int) -> tuple[slice, Floats]:
+    """Of (E, B, W) banded matrices, W rows from `first`: the columns that they reach, and those."""
+    columns, indices, inside = _dense_layout(*bands.shape[1:], first)
+    return columns, bands.reshape(len(bands), -1).take(indices, axis=1) * inside
 
 
-def spline_variance(bands: Floats, places: Floats) -> Floats:
-    """(..., N) at (N,) places, where coefficients on even knots have a (..., B, W) covariance."""
-    indices, values = local_basis(bands.shape[-2], places)
-    products = values[:, _FIRST] * values[:, _SECOND] * np.where(_FIRST == _SECOND, 1.0, 2.0)
-    return np.einsum("...nk,nk->...n", bands[..., indices[:, _FIRST], _SECOND - _FIRST], products)
+def spline_variance(bands: Floats, places: Floats, std: Floats | None = None) -> Floats:
+    """(..., N) at (N,) places, where coefficients on even knots have a (..., B, W) covariance, or
+    that correlation and a (..., B) `std`."""
+    count, width = bands.shape[-2:]
+    indices, values = local_basis(count, places)
+    if std is not None:
+        values = values * std.take(indices, axis=-1)
+    pairs = indices[:, :1, None] * width + _pairs(width)
+    blocks = bands.reshape(*bands.shape[:-2], -1).take(pairs, axis=-1)
+    return np.einsum("...nj,...nj->...n", np.einsum("...njk,...nk->...nj", blocks, values), values)
+
+
+@lru_cache(maxsize=16)
+def _pairs(width: int) -> Integers:
+    """(6, 6): where in a flattened band the first six rows and columns are."""
+    return _dense_layout(DEGREE + 1, width, 0)[1]
+
+
+@lru_cache(maxsize=64)
+def _dense_layout(count: int, width: int, first: int) -> tuple[slice, Integers, np.ndarray]:
+    start, stop = max(first - width, 0), min(first + 2 * width, count)
+    rows, columns = np.arange(first, min(first + width, count))[:, None], np.arange(start, stop)
+    lags = np.abs(rows - columns)
+    return slice(start, stop), np.minimum(rows, columns) * width + lags % width, lags < width
 
 
 def _onwards(rows: Floats) -> Floats:
@@ -87,7 +106,8 @@ def _cutoff(count: int) -> Floats:
 def _normalised(covariance: Floats) -> Floats:
     """Scaled so that the spline, not its coefficients, has unit variance."""
     sites = sites_of(even_knots(covariance.shape[-2]))
-    return scaled(covariance, spline_variance(covariance, sites) ** -0.5)
+    factors = spline_variance(covariance, sites) ** -0.5
+    return covariance * factors[..., None] * _onwards(factors)
 
 
 def _sampled(deviations: Floats, noise: Floats) -> Floats:

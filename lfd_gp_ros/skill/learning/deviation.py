@@ -11,12 +11,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import BSpline
 from scipy.linalg import cholesky_banded
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.skill.learning.correlation import prior_correlation, scaled, spline_variance
+from lfd_gp_ros.skill.learning.correlation import dense_rows, prior_correlation, spline_variance
 from lfd_gp_ros.skill.learning.splines import even_spline, local_basis
 
 
@@ -28,11 +27,13 @@ class Deviation:
         progress: u, from phase to [0, 1].
         std: (B, E), of the coefficients, in the coordinates' units.
         correlation: (E or 1, B, W), between each coefficient and the W from it onwards.
+        is_guessed: whether no two demonstrations could be compared, to show it.
     """
 
     progress: BSpline
     std: Floats
     correlation: Floats
+    is_guessed: bool = False
 
     def at(self, coefficients: Floats, phases: Floats) -> Floats:
         """(N, ...): the curve with (B, ...) coefficients, at (N,) phases."""
@@ -42,20 +43,24 @@ class Deviation:
         """(P, B): the basis at a few (P,) phases, or with `order` 1 its derivative by phase."""
         indices, values = local_basis(len(self.std), self.progress(phases), order)
         rows = np.zeros((len(phases), len(self.std)))
-        np.put_along_axis(rows, indices, values, axis=1)
+        rows[np.arange(len(phases))[:, None], indices] = values
         return rows * self.progress(phases, 1)[:, None] if order else rows
 
     def covariance_times(self, rows: Floats) -> Floats:
-        """(E, P, B): (P, B) or (E, P, B) rows, times the covariance of the coefficients."""
-        width = self.correlation.shape[2]
-        padded = np.zeros((*rows.shape[:-1], rows.shape[-1] + 2 * width - 2))
-        padded[..., width - 1 : 1 - width] = rows
-        windows = sliding_window_view(padded, 2 * width - 1, axis=-1)
-        return np.einsum("...bw,...pbw->...pb", self._both_ways, windows)
+        """(E, P, B): (P, B) rows of the basis, times the covariance of the coefficients."""
+        _, count, width = self.correlation.shape
+        std = self.std.T[:, None]
+        scaled, product = rows * std, np.zeros((len(std), *rows.shape))
+        for first in range(0, count, width):
+            own = slice(first, first + width)
+            if rows[:, own].any():
+                columns, dense = dense_rows(self.correlation, first)
+                product[:, :, columns] += scaled[:, :, own] @ dense
+        return product * std
 
     def variance(self, phases: Floats) -> Floats:
         """(N, E), of the curve at (N,) phases."""
-        return spline_variance(self._covariance, self.progress(phases)).T
+        return spline_variance(self.correlation, self.progress(phases), self.std.T).T
 
     def draw(self, rng: np.random.Generator) -> Floats:
         """(B, E) random coefficients."""
@@ -69,18 +74,6 @@ class Deviation:
         count = len(self.std)
         std = np.broadcast_to(std, (count, std.shape[-1]))
         return replace(self, std=std, correlation=prior_correlation(count)[None])
-
-    @cached_property
-    def _covariance(self) -> Floats:
-        return scaled(self.correlation, self.std.T)
-
-    @cached_property
-    def _both_ways(self) -> Floats:
-        """(E, B, 2W - 1): each row of the covariance, centred on its diagonal."""
-        _, count, width = self._covariance.shape
-        lags = np.arange(width - 1, 0, -1)
-        earlier = np.maximum(np.arange(count)[:, None] - lags, 0)
-        return np.concatenate([self._covariance[:, earlier, lags], self._covariance], axis=2)
 
     @cached_property
     def _factors(self) -> Floats:

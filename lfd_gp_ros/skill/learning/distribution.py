@@ -38,6 +38,7 @@ class MotionDistribution:
         variance: (T, E) from shape and timing together.
         correlation: (E, B, W) between the coefficients of a deviation in shape.
         jitter: (B,) coefficients of the standard deviation of a demonstration's timing, in phase.
+        is_guessed: whether no two demonstrations could be compared, to show those variances.
         warnings: what the caller should know, a sentence each.
     """
 
@@ -49,6 +50,7 @@ class MotionDistribution:
     variance: Floats
     correlation: Floats
     jitter: Floats
+    is_guessed: bool
     warnings: tuple[str, ...] = ()
 
     def mean(self, phases: Floats) -> Floats:
@@ -67,6 +69,8 @@ class MotionDistribution:
     @cached_property
     def gripper_events(self) -> tuple[GripperEvent, ...]:
         """In the order in which they start."""
+        if not len(self.events.changes):
+            return ()
         columns, spans = self.events.changes[:, 0], self.phases[self.events.changes[:, 1:]]
         levels = self.spline(spans)[np.arange(len(spans)), :, columns]
         rows = zip(columns.tolist(), np.hstack([spans, levels]).tolist(), strict=True)
@@ -79,7 +83,7 @@ class MotionDistribution:
         sites = sites_of(even_knots(len(self.jitter)))
         indices = np.interp(sites, self._progress_at_phases, np.arange(len(self.phases)))
         std = np.sqrt(resample(self.shape_variance, indices))
-        return Deviation(self._progress, std, self.correlation)
+        return Deviation(self._progress, std, self.correlation, self.is_guessed)
 
     @cached_property
     def lag(self) -> Deviation:

@@ -59,4 +59,5 @@ class Format1Policy(Policy):
             variance=variance + timing_variance(even, mean, even_spline(jitter)(even)),
             correlation=self.variability.correlations[label],
             jitter=jitter,
+            is_guessed=self._is_guessed,
         )

@@ -142,6 +142,7 @@ class Policy:
             variance=variance + timing_variance(phases, mean, lags),
             correlation=self.variability.correlations[label],
             jitter=jitter,
+            is_guessed=self._is_guessed,
             warnings=(_OTHER_COURSES,) if is_torn and self._has_rivals(label) else (),
         )
 

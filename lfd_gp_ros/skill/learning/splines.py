@@ -9,6 +9,8 @@ from scipy.sparse import csr_matrix
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.motion.alignment.interpolation import DEGREE, clamped
 
+_NEXT = np.arange(DEGREE + 1)
+
 
 @lru_cache(maxsize=16)
 def even_knots(count: int) -> Floats:
@@ -24,10 +26,10 @@ def even_spline(coefficients: Floats) -> BSpline:
 
 def local_basis(count: int, places: Floats, order: int = 0) -> tuple[Integers, Floats]:
     """Of `count` basis functions on even knots, the (N, 6) that reach (N,) places, and values."""
-    firsts = np.clip((places * (count - DEGREE)).astype(np.intp), 0, count - DEGREE - 1)
-    indices = firsts[:, None] + np.arange(DEGREE + 1)
-    combs = even_spline(np.eye(DEGREE + 1)[np.arange(count) % (DEGREE + 1)])(places, order)
-    return indices, np.take_along_axis(combs, indices % (DEGREE + 1), axis=1)
+    firsts = even_knots(count)[DEGREE + 1 : count].searchsorted(places, "right")
+    indices = firsts[:, None] + _NEXT
+    own = indices % len(_NEXT) + np.arange(0, indices.size, len(_NEXT))[:, None]
+    return indices, _combs(count)(places, order).take(own)
 
 
 def coarsened(values: Floats, count: int) -> Floats:
@@ -42,6 +44,12 @@ def resample(values: Floats, places: Floats) -> Floats:
     left = np.minimum(places.astype(np.intp), len(values) - 2)
     below = values.take(left, axis=0)
     return below + (places - left)[:, None] * (values.take(left + 1, axis=0) - below)
+
+
+@lru_cache(maxsize=16)
+def _combs(count: int) -> BSpline:
+    """Sums of every sixth basis function. They never overlap, so one evaluation gives them all."""
+    return even_spline(np.eye(len(_NEXT))[np.arange(count) % len(_NEXT)])
 
 
 @lru_cache(maxsize=16)

@@ -1,116 +1,133 @@
 """Which stretches between stops a request reshapes, and which stops hold the rest in place."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.deformation.modes import sites_of, travel_of
-from lfd_gp_ros.skill.modulation.events import Events
+from lfd_gp_ros.skill.modulation.events import Events, Stop
 from lfd_gp_ros.skill.modulation.targets import Targets
 
-# A target takes a stop along if the way between them is both this short beside their stretch...
-_CLOSE = 0.05
+# A target takes a stop along if the way between them is so short beside the motion's size that the
+# teacher meant one place...
+_CLOSE = 0.02
 _RUSHED = 2.0  # ...and shorter than this many of its offsets: holding the stop would be a jolt
 
 
-@dataclass(frozen=True, eq=False)
-class Stretch:
+class Travel(NamedTuple):
+    """Of the arm or of one gripper, along the N - 1 edges of a spline's control polygon.
+
+    Attributes:
+        sites: (N,), the phases of the polygon's corners.
+        lengths, moving: (N - 1,), as `travel_of` gives them.
+        size: the diagonal of the box around the polygon.
+    """
+
+    sites: Floats
+    lengths: Floats
+    moving: Floats
+    size: float
+
+    @classmethod
+    def of(cls, spline: BSpline, columns: list[int]) -> "Travel":
+        """That of some coordinates together."""
+        sites, points = sites_of(spline.t, spline.k), spline.c.take(columns, axis=1)
+        box = points.max(axis=0) - points.min(axis=0)
+        edges = travel_of(points[1:] - points[:-1], sites[1:] - sites[:-1])
+        return cls(sites, *edges, box.dot(box) ** 0.5)
+
+    def gone(self, phases: list[float]) -> list[float]:
+        """How far it has gone by each phase."""
+        return np.interp(phases, self.sites[1:], self.lengths.cumsum(), left=0.0).tolist()
+
+
+class Stretch(NamedTuple):
     """From one held stop, or end of the path, to the next, with targets in between.
 
     Attributes:
         columns: the C coordinates that bend.
-        moving: the coordinates whose travel spreads the bend.
-        is_gripper: whether that is one gripper, and the stops are its levels.
-        targets: of those columns, with one of no offset at each stop that is held.
-        sources: (M,), each target's row in the request; -1 for a held stop.
-        at_stop: (M,), whether each target is at a stop.
-        stops: (S, 2) from the first to the last, the ends of the path counting as stops.
-        in_flight: (S,), for a grasp that was taught without stopping.
-        dragged: the stops that move although no target is at them, as phases.
+        travel: that which spreads the bend.
+        is_gripper: whether that is a gripper's, and the stops are its levels.
+        targets: M of those columns, with one of no offset at each stop that is held.
+        sources: each target's row in the request; -1 for a held stop.
+        at_stop: whether each target is at a stop.
+        stops: from the first to the last, the ends of the path counting as stops.
+        dragged: the stops that move although no target is at them.
     """
 
     columns: list[int]
-    moving: list[int]
+    travel: Travel
     is_gripper: bool
     targets: Targets
-    sources: np.ndarray
-    at_stop: np.ndarray
-    stops: Floats
-    in_flight: np.ndarray
-    dragged: list[float]
+    sources: tuple[int, ...]
+    at_stop: tuple[bool, ...]
+    stops: list[Stop]
+    dragged: list[Stop]
 
 
 def stretches(spline: BSpline, targets: Targets, events: Events) -> Iterator[Stretch]:
     """Coordinates that are named together bend together, and a gripper bends on its own."""
     grippers = set(events.grippers)
     arm = [column for column in range(spline.c.shape[1]) if column not in grippers]
-    named = np.isfinite(targets.offsets) + 2 * np.isfinite(targets.slopes)
-    alike: dict[bytes | int, list[int]] = {}
-    for column in np.flatnonzero(named.any(axis=0)).tolist():
-        key = column if column in grippers else named[:, column].tobytes()
-        alike.setdefault(key, []).append(column)
-    sizes = np.sqrt(np.fmax(np.square(targets.offsets[:, arm]), 0.0).sum(axis=1))
-    for columns in alike.values():
-        is_gripper = columns[0] in grippers
-        moving = columns if is_gripper else arm
-        stops, in_flight = events.levels(columns[0]) if is_gripper else events.arm_stops
-        rows = np.flatnonzero(named[:, columns[0]])
-        phases = targets.phases[rows]
-        taken = at_stop = events.are_at(phases, stops)
-        if not is_gripper and not at_stop.any(axis=1).all():
-            taken = at_stop | _too_close(spline, arm, stops, phases, sizes[rows])
-        is_held = taken.sum(axis=0) == 0
-        is_dragged = ~is_held & (at_stop.sum(axis=0) == 0)
-        middles = _middles(stops)
-        bounds = np.flatnonzero(is_held | (middles % 1 == 0))
-        numbers = middles[bounds[1:-1]].searchsorted(phases)
-        for number in sorted(set(numbers.tolist())):
-            own = slice(bounds[number], bounds[number + 1] + 1)
-            held, mine = middles[own][is_held[own]], numbers == number
+    # One more row, of no offset and no slope, stands for a held stop.
+    table = np.zeros((3, len(targets.phases) + 1, spline.c.shape[1]))
+    table[:, :-1], table[2, -1] = (targets.offsets, targets.variances, targets.slopes), np.nan
+    alike: dict[tuple[int, tuple[bool, ...]], list[int]] = {}
+    given = np.isfinite(targets.offsets) | np.isfinite(targets.slopes)
+    for column, named in enumerate(given.T.tolist()):
+        if any(named):
+            alike.setdefault((column if column in grippers else -1, tuple(named)), []).append(
+                column
+            )
+    phases, arm_travel = targets.phases.tolist(), Travel.of(spline, arm)
+    for (gripper, is_named), columns in alike.items():
+        rows = [row for row, own in enumerate(is_named) if own]
+        stops = events.arm_stops if gripper < 0 else events.levels(gripper)
+        travel = arm_travel if gripper < 0 else Travel.of(spline, columns)
+        firsts = [stop.first - events.instant for stop in stops]
+        latest = {row: bisect_right(firsts, phases[row]) - 1 for row in rows}
+        at_stop = {row: events.is_at(phases[row], stops[latest[row]]) for row in rows}
+        named_stops = {latest[row] for row in rows if at_stop[row]}
+        dragged = _too_close(travel, stops, targets, rows, arm) if gripper < 0 else set()
+        dragged -= named_stops
+        moved, last = named_stops | dragged, len(stops) - 1
+        bounds = [n for n in range(last + 1) if n not in moved or n in (0, last)]
+        members: dict[int, list[tuple[float, int, bool]]] = {}
+        for row in rows:
+            number = bisect_right(bounds, min(latest[row], last - 1)) - 1
+            members.setdefault(number, []).append((phases[row], row, at_stop[row]))
+        for number, own in members.items():
+            start, end = bounds[number : number + 2]
+            own += [(stops[n].middle, -1, True) for n in (start, end) if n not in moved]
+            at, sources, are_at_stops = zip(*sorted(own), strict=True)
             yield Stretch(
                 columns,
-                moving,
-                is_gripper,
-                *_with_held(targets, rows[mine], columns, at_stop[mine].sum(axis=1) > 0, held),
-                stops[own],
-                in_flight[own],
-                middles[own][is_dragged[own]].tolist(),
+                travel,
+                gripper >= 0,
+                Targets(np.array(at), *table.take(sources, axis=1).take(columns, axis=2)),
+                sources,
+                are_at_stops,
+                stops[start : end + 1],
+                [stops[n] for n in range(start, end + 1) if n in dragged],
             )
 
 
-def _middles(stops: Floats) -> Floats:
-    middles = (stops[:, 0] + stops[:, 1]) / 2
-    middles[0], middles[-1] = 0.0, 1.0
-    return middles
-
-
 def _too_close(
-    spline: BSpline, arm: list[int], stops: Floats, phases: Floats, sizes: Floats
-) -> np.ndarray:
-    """(M, S): whether each stop is too close to each target to be held."""
-    sites, points = sites_of(spline.t, spline.k), spline.c[:, arm]
-    travel, _ = travel_of(points[1:] - points[:-1], sites[1:] - sites[:-1])
-    gone = np.concatenate([[0.0], travel.cumsum()])
-    at_stops, at_targets = np.interp(stops, sites, gone), np.interp(phases, sites, gone)[:, None]
-    ways = np.maximum(at_stops[:, 0] - at_targets, at_targets - at_stops[:, 1])
-    after = stops[1:-1, 0].searchsorted(phases) + 1
-    lengths = at_stops[after, 0] - at_stops[after - 1, 1]
-    return ways < np.minimum(_CLOSE * lengths, _RUSHED * sizes)[:, None]
-
-
-def _with_held(
-    targets: Targets, rows: np.ndarray, columns: list[int], at_stop: np.ndarray, held: Floats
-) -> tuple[Targets, np.ndarray, np.ndarray]:
-    phases = np.concatenate([targets.phases[rows], held])
-    table = np.zeros((3, len(phases), len(columns)))
-    table[2] = np.nan
-    table[:, : len(rows)] = np.array([targets.offsets, targets.variances, targets.slopes])[
-        :, rows[:, None], columns
-    ]
-    order = phases.argsort(kind="stable")
-    sources = np.concatenate([rows, np.full(len(held), -1)])
-    at_stop = np.concatenate([at_stop, held >= 0])
-    return Targets(phases[order], *table[:, order]), sources[order], at_stop[order]
+    travel: Travel, stops: list[Stop], targets: Targets, rows: list[int], arm: list[int]
+) -> set[int]:
+    """The indices of the stops that are too close to the targets in some rows to be held."""
+    edges = [edge for stop in stops for edge in stop[:2]]
+    gone = travel.gone(edges + targets.phases.tolist())
+    at_edges, at_targets = gone[: len(edges)], gone[len(edges) :]
+    squares = np.fmax(np.square(targets.offsets.take(arm, axis=1)), 0.0).sum(axis=1).tolist()
+    close: set[int] = set()
+    for row in rows:
+        reach = min(_CLOSE * travel.size, _RUSHED * squares[row] ** 0.5)
+        first = bisect_right(at_edges, at_targets[row] - reach)
+        after = bisect_left(at_edges, at_targets[row] + reach)
+        close.update(edge // 2 for edge in range(first, after))
+    return close

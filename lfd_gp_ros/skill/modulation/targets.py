@@ -87,8 +87,15 @@ class Targets:
         return np.logical_or.reduce(np.isfinite(self.slopes), axis=1)
 
     @cached_property
+    def has_slopes(self) -> bool:
+        """Whether any is."""
+        return any(self.sloped.tolist())
+
+    @property
     def values(self) -> Floats:
         """(P, E): the offsets, and then the slopes that are asked for."""
+        if not self.has_slopes:
+            return self.offsets
         return np.concatenate([self.offsets, self.slopes[self.sloped]])
 
     @cached_property
@@ -101,7 +108,7 @@ class Targets:
     def rows(self, basis: Callable[[Floats, int], Floats]) -> Floats:
         """(P, ...): for each of `values`, a basis or its derivative at that phase."""
         rows = basis(self.phases, 0)
-        if len(self.values) == len(rows):
+        if not self.has_slopes:
             return rows
         return np.concatenate([rows, basis(self.phases[self.sloped], 1)])
 
