@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import cache
+from pathlib import Path
 
 from lfd_gp_ros.formats import read_demonstrations
 from lfd_gp_ros.motion import Demonstration
@@ -11,14 +12,19 @@ from test.real_data import DATA
 NAMES = ("letters2d", "robotasks9")
 
 
-@cache
-def whole_recordings(name: str) -> dict[str, list[Demonstration]]:
-    """The demonstrations of each letter or task, in the file's order."""
+def located(name: str) -> Path:
+    """The file of a data set."""
     path = DATA / f"{name}.csv"
     if not path.exists():
         raise SystemExit(f"{path} is missing; set LFD_GP_DATA to the folder of real recordings")
+    return path
+
+
+@cache
+def whole_recordings(name: str) -> dict[str, list[Demonstration]]:
+    """The demonstrations of each letter or task, in the file's order."""
     by_label = defaultdict(list)
-    for each in read_demonstrations(path):
+    for each in read_demonstrations(located(name)):
         (label,) = each.task.values()
         by_label[str(label)].append(each)
     return dict(by_label)

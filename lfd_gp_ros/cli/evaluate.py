@@ -24,6 +24,7 @@ from lfd_gp_ros.formats.store.skill_file import is_skill_file
 from lfd_gp_ros.gp import CHOICES
 from lfd_gp_ros.gp.progress import reporting
 from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.motion.demonstration import task_to_json
 from lfd_gp_ros.skill import FitOptions, Skill, evaluate, find_suspects
 from lfd_gp_ros.skill.evaluation.cross_validation import HOLD_OUTS, Evaluation, Scores
 from lfd_gp_ros.skill.evaluation.outliers import Suspect
@@ -119,7 +120,9 @@ def _results(
 
 
 def _entry(result: _Result) -> dict[str, Any]:
-    conditions = [{"task": task, **asdict(own)} for task, own in result.evaluation.conditions]
+    conditions = [
+        {"task": task_to_json(task), **asdict(own)} for task, own in result.evaluation.conditions
+    ]
     return {
         "kernel": result.kernel,
         "composition": result.composition,

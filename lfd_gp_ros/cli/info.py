@@ -14,7 +14,8 @@ from lfd_gp_ros.errors import FormatError, listed, quoted
 from lfd_gp_ros.formats import load_skill
 from lfd_gp_ros.formats.recordings.bags.reader import bag_topics, is_bag
 from lfd_gp_ros.formats.store.skill_file import is_skill_file
-from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.motion import Demonstration, Pose
+from lfd_gp_ros.skill.fidelity.findings import brief
 
 EXAMPLES = [
     "lfd-gp info letters.csv",
@@ -77,6 +78,6 @@ def _ranges(demonstrations: list[Demonstration]) -> list[str]:
 
 
 def _one_line(each: Demonstration) -> str:
-    task = [f"{name}={value}" for name, value in each.task.items()]
+    task = [f"{name}={brief(v) if isinstance(v, Pose) else v}" for name, v in each.task.items()]
     sizes = [f"{each.duration:.3g} s", counted(len(each.times), "sample")]
     return f"{listed([each.id or '-'])}: {listed(task + sizes)}"

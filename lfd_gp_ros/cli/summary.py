@@ -1,12 +1,13 @@
 """Skills and demonstrations in a few lines."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from lfd_gp_ros.errors import listed
+from lfd_gp_ros.errors import listed, quoted
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.motion.outputs.groups import Gripper
 from lfd_gp_ros.motion.outputs.orientation import Orientation
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable
+from lfd_gp_ros.skill.fidelity.findings import categories
 from lfd_gp_ros.skill.task.encoding import infer_variables
 
 
@@ -22,7 +23,19 @@ def skill_lines(skill: Skill) -> list[str]:
         *map(_group, skill.coordinates.orientations),
         *map(_group, skill.coordinates.grippers),
         f"duration: {skill.duration:.3g} s on average, without idle ends",
+        *_stretches(skill),
     ]
+
+
+def _stretches(skill: Skill) -> Iterator[str]:
+    """What each part of the motion follows, for one task of each category."""
+    for own, task in {categories(task): task for task in skill.conditions}.items():
+        for each in skill.stretches(task):
+            whose = [*own, *filter(None, [each.body.rstrip("_")])]
+            what = quoted(each.variable) if each.variable else "the base"
+            how = "follows" if each.turns else "follows the position, not the turn, of"
+            line = f"phase {_span([each.start, each.end], '.2f')} {how} {what}"
+            yield f"{listed(whose)}: {line}" if whose else line
 
 
 def demonstration_lines(demonstrations: Sequence[Demonstration]) -> list[str]:

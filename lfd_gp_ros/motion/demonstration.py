@@ -1,6 +1,7 @@
 """One recorded motion, and the task it was shown for."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -75,6 +76,12 @@ class Demonstration:
     def duration(self) -> float:
         """From the first sample to the last, in s."""
         return float(self.times[-1] - self.times[0])
+
+    def with_task(self, task: Task) -> "Demonstration":
+        """The same motion, as shown for another task."""
+        other = copy(self)
+        object.__setattr__(other, "task", check_task(task))
+        return other
 
 
 def check_task(task: Task) -> dict[str, TaskValue]:

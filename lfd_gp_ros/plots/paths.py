@@ -14,7 +14,7 @@ _FLAT = 1e-3  # of the largest range: an output that moves less gets no axis
 _MOST_VIEWS = 3  # that fit side by side
 
 
-class _Space:
+class Space:
     """Axes for the outputs that best show the path. A lone output is drawn against phase."""
 
     def __init__(self, figure: Any, subject: Subject, names: list[str], title: str) -> None:
@@ -53,7 +53,7 @@ class _Space:
 
 def draw_path(figure: Any, subject: Subject, names: list[str]) -> None:
     """The planned path over the taught ones, and via-points against the unbent path."""
-    space = _Space(figure, subject, names, "Path")
+    space = Space(figure, subject, names, "Path")
     entries = [("planned", style.PLANNED)]
     if subject.taught:
         entries.append((subject.taught_label, style.TAUGHT))
@@ -81,7 +81,7 @@ def draw_path(figure: Any, subject: Subject, names: list[str]) -> None:
 def draw_sweep(figure: Any, subject: Subject, names: list[str]) -> None:
     """The path as one task variable changes."""
     title, steps = swept(subject)
-    space = _Space(figure, subject, names, title)
+    space = Space(figure, subject, names, title)
     for step in steps:
         space.trajectory(step.trajectory, step.look)
     space.finish([(step.label, step.look) for step in steps])

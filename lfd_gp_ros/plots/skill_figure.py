@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from lfd_gp_ros.errors import InputError, UnknownOutputError, UnknownVariableError, unknown_name
 from lfd_gp_ros.motion import Demonstration, Limits
 from lfd_gp_ros.motion.demonstration import Task
-from lfd_gp_ros.plots import curves, paths, similarity, style
+from lfd_gp_ros.plots import curves, paths, similarity, stretches, style
 from lfd_gp_ros.plots.subject import Subject
 from lfd_gp_ros.skill import Skill, TaskVariable, ViaPoint
 
 Draw = Callable[[Any, Subject], None]
 
-VIEWS = ("path", "sweep", "similarity", "alignment", "bands", "speeds")
+VIEWS = ("path", "sweep", "similarity", "alignment", "bands", "speeds", "stretches")
 
 _WIDTH, _FIRST_ROW, _ROW, _WIDE_ROW, _TITLE = 14.0, 5.2, 2.1, 1.2, 0.35  # inches
 _MOST_OUTPUTS = 16
@@ -46,6 +46,7 @@ def plot_skill(
         views: some of `VIEWS`; by default all that apply.
         outputs: those to draw; by default the first 16.
         sweep: the variable of the `sweep` view; by default a numeric one, if there is one.
+            Of a pose `cup`, it is `cup.x`, `cup.y`, `cup.z` or `cup.yaw`.
     """
     for name in outputs:
         if name not in skill.names:
@@ -87,6 +88,7 @@ def _drawings(views: Sequence[str], subject: Subject) -> tuple[list[Draw], list[
     in_space = shows_all or (len(spaces) == 1 and paths.is_place(subject, spaces[0]))
     first: dict[str, list[Draw]] = {
         "path": [partial(paths.draw_path, names=names) for names in spaces],
+        "stretches": [partial(stretches.draw_stretches, names=names) for names in spaces],
         "sweep": [partial(paths.draw_sweep, names=spaces[0])] if in_space else [],
         "similarity": [similarity.draw_similarity],
     }
@@ -109,9 +111,9 @@ def _completed(skill: Skill, task: Task) -> Task:
 
 
 def _swept(skill: Skill, name: str | None) -> TaskVariable | None:
-    by_name = {variable.name: variable for variable in skill.variables}
+    by_name = {variable.name: variable for variable in skill.axes.variables}
     if name is None:
-        numeric = [each for each in skill.variables if each.maximum > each.minimum]
+        numeric = [each for each in by_name.values() if each.maximum > each.minimum]
         return next(iter(numeric + similarity.comparable(skill)), None)
     if name not in by_name:
         raise UnknownVariableError(unknown_name("task variable", name, by_name))
@@ -123,6 +125,7 @@ def _chosen(views: Sequence[str], subject: Subject) -> Sequence[str]:
         "alignment": not subject.taught and "demonstrations of this task",
         "sweep": not subject.sweep and "a task variable that varies",
         "similarity": not similarity.comparable(subject.skill) and "two categories or more",
+        "stretches": not subject.skill.stretches() and "a pose variable",
     }
     for view in views:
         if view not in VIEWS:

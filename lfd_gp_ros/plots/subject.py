@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.motion import Demonstration, Limits, Trajectory
+from lfd_gp_ros.motion import Demonstration, Limits, Pose, Trajectory
 from lfd_gp_ros.motion.demonstration import Task
 from lfd_gp_ros.motion.outputs.coordinates import by_name
 from lfd_gp_ros.motion.outputs.rotations import continuous_quaternions
@@ -145,8 +145,8 @@ class Subject:
     def aligned(self) -> tuple[Floats, Floats]:
         """(T,) phases and `taught` at them, (N, T, D). The skill's own may be too few to draw."""
         # Each condition has its own pace, so all are matched to this one's.
-        task = dict(self.task)
-        phases, values = self.skill.align(replace(each, task=task) for each in self.taught)
+        task = {name: value for name, value in self.task.items() if not isinstance(value, Pose)}
+        phases, values = self.skill.align(d.with_task({**d.task, **task}) for d in self.taught)
         fine = np.linspace(0, 1, max(len(phases), _ALIGNED_SAMPLES))
         return fine, PchipInterpolator(phases, values, axis=1)(fine)
 

@@ -28,11 +28,13 @@ def swept(subject: Subject) -> tuple[str, list[Step]]:
     """The sweep's title and its steps."""
     variable = subject.sweep
     assert variable is not None
-    values, steps = _values(variable, subject.task[variable.name]), []
+    axes = subject.skill.axes
+    asked = axes.values(subject.task)
+    values, steps = _values(variable, asked[variable.name]), []
     for index, value in enumerate(values):
         shade = _SHADES(index / max(len(values) - 1, 1))
         look = {"color": shade, "linestyle": _DASHES[index], "linewidth": 1.6}
-        trajectory = subject.skill.generate({**subject.task, variable.name: value})
+        trajectory = subject.skill.generate(axes.task(asked | {variable.name: value}))
         steps.append(Step(style.value_label(value), look, trajectory))
     title = f"Sweep over {style.literal(variable.name)}"
     if len(variable.categories) > len(values):

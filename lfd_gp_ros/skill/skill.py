@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,6 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.capacity import MAX_DRAWS, MAX_DURATION, check_size
 from lfd_gp_ros.errors import InputError, TooNovelError, quoted
-from lfd_gp_ros.motion.alignment import align_to
 from lfd_gp_ros.motion.demonstration import Demonstration, Task, TaskValue
 from lfd_gp_ros.motion.limits import Limits
 from lfd_gp_ros.motion.outputs.names import is_pose
@@ -17,18 +17,15 @@ from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.skill.fidelity.findings import Finding, for_reply
 from lfd_gp_ros.skill.fidelity.review import Review
 from lfd_gp_ros.skill.learning.dataset import AlignedDataset, comparable
-from lfd_gp_ros.skill.learning.policy import Policy
 from lfd_gp_ros.skill.modulation.via_points import ViaPoint
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.plan import Plan
 from lfd_gp_ros.skill.state import findings_in, from_state, to_state
-from lfd_gp_ros.skill.task.encoding import (
-    categorical_column,
-    coerce_task,
-    decode_task,
-    encode_tasks,
-)
+from lfd_gp_ros.skill.task.axes import Axes
+from lfd_gp_ros.skill.task.encoding import categorical_column
+from lfd_gp_ros.skill.task.frames import Stretch
 from lfd_gp_ros.skill.task.novelty import Novelty
+from lfd_gp_ros.skill.task_policy import TaskPolicy
 
 _ABSURD_NOVELTY = 1e9  # refused even with no limit set, before the numbers overflow
 
@@ -47,20 +44,22 @@ class Skill:
         options: how it was fitted.
         warnings: what the teacher should know, a sentence each.
         coordinates: the space that it was learnt in.
+        inputs: the variables of `model`: numbers and categories, which stand for angles and poses.
         model: its Gaussian process, over those coordinates.
     """
 
-    def __init__(self, policy: Policy, aligned: AlignedDataset | None = None) -> None:
-        self._policy, self._aligned = policy, aligned
+    def __init__(self, learnt: TaskPolicy, aligned: AlignedDataset | None = None) -> None:
+        self._learnt, self._aligned = learnt, aligned
+        policy, self._space = learnt.policy, learnt.space
         self.coordinates, self.model = policy.coordinates, policy.model
         self.names, self.frame = policy.coordinates.names, policy.frame
-        self.variables, self.options = policy.variables, policy.options
+        self.variables, self.inputs = self._space.variables, policy.variables
+        self.options = policy.options
         self.is_pose = is_pose(self.names)
         seen = self.model.observations
-        self.conditions = tuple(decode_task(self.variables, row) for row in seen.conditions)
-        self.counts: tuple[int, ...] = tuple(seen.counts.tolist())
+        self.conditions, self.counts = self._space.tasks, self._space.counts
         self.duration = float(np.average(policy.timing.durations, weights=seen.counts))
-        self.warnings = (*self.options.groups(self.variables)[1], *policy.warnings)
+        self.warnings = (*self.options.groups(self.variables)[1], *policy.warnings, *self._doubts)
         self._findings: tuple[Finding, ...] = ()
         self._review: Review | None = None
 
@@ -84,13 +83,12 @@ class Skill:
         every, names = comparable(demonstrations)
         review = Review(every, names, chosen, earlier._review if earlier else None)
         demonstrations = [every[index] for index in review.kept]
-        aligned = AlignedDataset.of(demonstrations, chosen, earlier._aligned if earlier else None)
-        # A loaded skill has no alignment to extend, so its model alone judges what has changed.
-        model = earlier.model if earlier and (aligned.changes or not earlier._aligned) else None
-        skill = cls(Policy.fit(aligned, chosen, model), aligned)
+        model, extendable = (earlier.model, earlier._aligned) if earlier else (None, None)
+        learnt, aligned = TaskPolicy.fit(demonstrations, names, chosen, model, extendable)
+        skill = cls(learnt, aligned)
         if model and model.lends:  # the whole was reviewed
             return skill
-        findings = review.findings(skill.plan, bool(aligned.changes))
+        findings = review.findings(skill.plan, bool(aligned and aligned.changes))
         return skill._reviewed(findings, review)
 
     def generate(
@@ -137,12 +135,11 @@ class Skill:
     ) -> Plan:
         """The path that `generate` would time. The arguments are the same."""
         task = self.task(task)
-        condition = encode_tasks(self.variables, [task])[0]
-        novelty = self._allowed_novelty(condition, max_novelty)
-        distribution = self._policy.expect(condition)
+        novelty = self._allowed_novelty(task, max_novelty)
+        distribution, coordinates = self._learnt.expect(task)
         return Plan(
             distribution,
-            self.coordinates,
+            coordinates,
             via_points,
             duration=distribution.duration if duration is None else _seconds(duration),
             via_rule=via_rule,
@@ -150,7 +147,8 @@ class Skill:
             frame=self.frame,
             novelty=novelty,
             warnings=[
-                *self._policy.neighbours.outside(condition),
+                *self._space.warnings(task),
+                *self._doubts,
                 *distribution.warnings,
                 *for_reply(self._findings, task, self.conditions),
             ],
@@ -180,32 +178,48 @@ class Skill:
 
     def task(self, values: Task | None = None) -> dict[str, TaskValue]:
         """The task, checked, with each value of its variable's kind."""
-        return coerce_task(self.variables, {} if values is None else values)
+        return self._space.checked({} if values is None else values)
 
     def encode_task(self, task: Task | None = None) -> Floats:
         """(V,): the task as `model` takes it."""
-        return encode_tasks(self.variables, [self.task(task)])[0]
+        return self._learnt.condition(self.task(task))
+
+    def encode_demonstration(self, demonstration: Demonstration) -> tuple[Floats, Floats]:
+        """Its (M,) times and (M, E) values as `model` takes them, with objects' moves undone."""
+        return self._learnt.as_learnt(demonstration)
 
     def novelty(self, task: Task | None = None) -> Novelty:
         """How far a task is from those taught, and which variable is most to blame."""
-        return self._policy.neighbours.novelty(self.encode_task(task))
+        return self._space.novelty(self.task(task))
+
+    def stretches(self, task: Task | None = None) -> tuple[Stretch, ...]:
+        """Which object each part of the motion belongs to, in order; none without pose variables.
+
+        `task` is by default the first that was taught.
+        """
+        return self._learnt.stretches(self.conditions[0] if task is None else self.task(task))
+
+    @cached_property
+    def axes(self) -> Axes:
+        """Its tasks as plain numbers and categories, such as `cup.x` for the pose `cup`."""
+        frames = self._learnt.frames
+        return Axes(self.conditions, frames.scene.extent if frames else 0.0)
 
     def category_similarity(self, name: str) -> Floats:
         """(L, L): how alike the motions of a variable's categories are, from -1 to 1."""
-        return self.model.similarity(categorical_column(self.variables, name))
+        return self.model.similarity(categorical_column(self.inputs, name))
 
     def align(self, demonstrations: Iterable[Demonstration]) -> tuple[Floats, Floats]:
         """(T,) phases, and the (N, T, D) demonstrations, each matched to the plan for its task."""
         phases, every = self.model.observations.phases, list(demonstrations)
-        members: dict[tuple[float, ...], list[int]] = {}
+        members: dict[tuple[TaskValue, ...], list[int]] = {}
         for index, each in enumerate(every):
-            members.setdefault(tuple(self.encode_task(each.task)), []).append(index)
-        values = np.empty((len(every), len(phases), self.coordinates.size))
-        for condition, own in members.items():
-            mean = self._policy.expect(np.array(condition)).mean(phases)
-            recordings = [(every[n].times, self.coordinates.encode(every[n])) for n in own]
-            values[own] = align_to(mean, recordings, method=self.options.alignment).values
-        return phases, self.coordinates.decode(values)
+            members.setdefault(tuple(self.task(each.task).values()), []).append(index)
+        values = np.empty((len(every), len(phases), len(self.names)))
+        for own in members.values():
+            matched, coordinates = self._learnt.matched([every[n] for n in own])
+            values[own] = coordinates.decode(matched)
+        return phases, values
 
     def lending(self) -> "Skill":
         """This skill as a `warm_start` that gives its hyperparameters, and nothing else, to a fit
@@ -216,7 +230,7 @@ class Skill:
 
     def state(self) -> tuple[dict[str, Any], dict[str, Floats]]:
         """Everything that `from_state` needs: a JSON document, and arrays by name."""
-        return to_state(self._policy, self._findings)
+        return to_state(self._learnt, self._findings)
 
     @classmethod
     def from_state(cls, document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> "Skill":
@@ -227,18 +241,23 @@ class Skill:
         variables = tuple(variable.name for variable in self.variables)
         return f"<Skill of {self.names} by {variables}, from {sum(self.counts)} demonstrations>"
 
+    @property
+    def _doubts(self) -> tuple[str, ...]:
+        """About which object owns what. They bear on every plan."""
+        return self._learnt.frames.warnings if self._learnt.frames else ()
+
     def _reviewed(self, findings: tuple[Finding, ...], review: Review | None = None) -> "Skill":
         self._findings, self._review = findings, review
         self.warnings += tuple(each.text for each in findings)
         return self
 
-    def _allowed_novelty(self, condition: Floats, max_novelty: float | None) -> float:
+    def _allowed_novelty(self, task: Task, max_novelty: float | None) -> float:
         limit = _ABSURD_NOVELTY
         if max_novelty not in (None, np.inf):
             limit = min(_scalar("max_novelty", max_novelty), limit)
-        score = self._policy.neighbours.distance(condition)
+        score = self._space.distance(task)
         if score > max(limit, 0.0):
-            reason = self._policy.neighbours.novelty(condition).reason
+            reason = self._space.novelty(task).reason
             raise TooNovelError(f"{reason}: novelty {score:.3g} is past {limit:g}")
         return score
 

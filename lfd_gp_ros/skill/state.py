@@ -25,6 +25,7 @@ from lfd_gp_ros.skill.learning.variability import Variability
 from lfd_gp_ros.skill.options import FEWEST_PHASES, FitOptions
 from lfd_gp_ros.skill.task.encoding import is_categorical
 from lfd_gp_ros.skill.task.variables import Kind, TaskVariable
+from lfd_gp_ros.skill.task_policy import TaskPolicy
 
 FORMAT = 2  # of every file that is written
 
@@ -46,9 +47,10 @@ def format_of(document: Mapping[str, Any]) -> int:
 
 
 def to_state(
-    policy: Policy, findings: Sequence[Finding] = ()
+    learnt: TaskPolicy, findings: Sequence[Finding] = ()
 ) -> tuple[dict[str, Any], dict[str, Floats]]:
     """The document and the arrays."""
+    policy, (of_tasks, arrays) = learnt.policy, learnt.state()
     model, model_arrays = policy.model.state()
     document: dict[str, Any] = {
         "format": FORMAT,
@@ -66,8 +68,9 @@ def to_state(
         "findings": [each.state() for each in findings],
         "courses": None,  # in a skill that was fitted as format 1
         "warnings": list(policy.warnings),
+        **of_tasks,
     }
-    arrays = {_MODEL + name: array for name, array in model_arrays.items()}
+    arrays |= {_MODEL + name: array for name, array in model_arrays.items()}
     # The keys are the file format's, so they are spelt out, and follow no attribute's name.
     arrays["pace_taught"], arrays["pace_trend"] = policy.timing.taught, policy.timing.trend
     arrays["variability_bands"] = policy.variability.correlations
@@ -89,18 +92,20 @@ def to_state(
     return document, arrays
 
 
-def from_state(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy:
+def from_state(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> TaskPolicy:
     """The inverse of `to_state`. Raises `FormatError` for what that could not have made."""
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             policy = _policy(document, arrays)
             _check_fit_together(policy)
-            policy.expect(policy.neighbours.conditions[0])  # also warms what the first plan needs
+            of_tasks = document if format_of(document) > 1 else {"tasks": None}
+            learnt = TaskPolicy.from_state(policy, of_tasks, arrays)
+            learnt.expect(learnt.space.tasks[0])  # also warms what the first plan needs
     except FormatError:
         raise
     except (*_MALFORMED, np.linalg.LinAlgError) as error:
         raise FormatError(f"the skill is damaged: {type(error).__name__}: {error}") from None
-    return policy
+    return learnt
 
 
 def findings_in(document: Mapping[str, Any]) -> tuple[Finding, ...]:

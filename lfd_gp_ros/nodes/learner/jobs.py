@@ -19,7 +19,7 @@ from lfd_gp_ros.formats.store.skill_file import (
     skill_from_bytes,
     skill_to_bytes,
 )
-from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.motion.demonstration import Demonstration, task_to_json
 from lfd_gp_ros.nodes.codes import explain
 from lfd_gp_ros.nodes.learner.ipc import Frame, receive, send
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable
@@ -55,13 +55,15 @@ def fit(name: str, paths: list[str], options: dict[str, Any], warm_start: str | 
 def advise(path: str, count: int, ranges: list[list[Any]]) -> Frame:
     """What to teach the skill in this file next."""
     skill = load_skill(path)
-    kinds = {variable.name: variable.kind for variable in skill.variables}
+    kinds = {variable.name: variable.kind for variable in skill.axes.variables}
     variables = [
         TaskVariable(name, kinds.get(name, Kind.REAL), tuple(categories), minimum, maximum)
         for name, categories, minimum, maximum in ranges
     ]
     found = suggest(skill, count, variables)
-    return {"suggestions": [[s.task, bool(s.repeat), float(s.gain)] for s in found]}, b""
+    return {
+        "suggestions": [[task_to_json(s.task), bool(s.repeat), float(s.gain)] for s in found]
+    }, b""
 
 
 def _demonstration(path: Path) -> Demonstration:

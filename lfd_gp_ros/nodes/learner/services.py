@@ -12,6 +12,7 @@ from rclpy.task import Future
 from lfd_gp_ros import msg, srv
 from lfd_gp_ros.errors import InputError, LfdError, quoted
 from lfd_gp_ros.formats.store.fits import Fit, fit_path
+from lfd_gp_ros.motion.demonstration import task_from_json
 from lfd_gp_ros.nodes.codes import serve
 from lfd_gp_ros.nodes.conversion import task_messages
 from lfd_gp_ros.nodes.learner.fit_state import FitState
@@ -112,6 +113,6 @@ class Services:
         if isinstance(outcome, LfdError):
             raise outcome
         response.suggestions = [
-            msg.Suggestion(task=task_messages(task), repeat=repeat, gain=gain)
+            msg.Suggestion(task=task_messages(task_from_json(task)), repeat=repeat, gain=gain)
             for task, repeat, gain in outcome[0]["suggestions"]
         ]

@@ -20,6 +20,7 @@ from lfd_gp_ros.motion.demonstration import TaskValue
 from lfd_gp_ros.skill.evaluation.region import Region
 from lfd_gp_ros.skill.evaluation.units import common_units
 from lfd_gp_ros.skill.skill import Skill
+from lfd_gp_ros.skill.task.encoding import encode_tasks
 from lfd_gp_ros.skill.task.variables import TaskVariable
 
 _UNSEEN_EFFECT = 0.3  # of the prior variance, for a variable or category never seen to act
@@ -47,23 +48,25 @@ def suggest(skill: Skill, count: int = 1, ranges: Sequence[TaskVariable] = ()) -
     """The next `count` conditions, each the best once those before it are taught.
 
     `ranges` say where the skill will be used. A variable that they leave out is used as taught.
+    Those of a pose `cup` are named `cup.x`, `cup.y`, `cup.z` and `cup.yaw`.
     """
     if not isinstance(count, int | np.integer) or count < 1:
         raise InputError(f"count must be a whole number, at least 1, not {quoted(count)}")
     check_size("suggestions", count, MAX_SUGGESTIONS)
-    region = Region(skill.variables, ranges)
-    taught = skill.model.observations.conditions
+    axes = skill.axes
+    region = Region(axes.variables, ranges)
+    taught = encode_tasks(axes.variables, list(map(axes.values, skill.conditions)))
     used = region.spread()
     candidates = np.unique(np.concatenate([used, region.choices(taught)]), axis=0)
     in_use, repeats = _among(candidates, used), _among(candidates, taught)
     suggestions = []
     with single_threaded():
-        beliefs = _beliefs(skill, region, candidates)
+        beliefs = _beliefs(skill, region, taught, candidates)
         for _ in range(count):
             total = sum(belief.covariance.diagonal()[in_use].sum() for belief in beliefs)
             gains = np.sum([belief.falls(in_use) for belief in beliefs], axis=0) / total
             best = int(np.where(repeats, gains, _REPEAT_IF_WITHIN * gains).argmax())
-            task = region.task(candidates[best])
+            task = axes.task(region.task(candidates[best]))
             suggestions.append(Suggestion(task, bool(repeats[best]), float(gains[best])))
             repeats[best] = True
             for belief in beliefs:
@@ -87,21 +90,21 @@ class _Belief:
         self.covariance -= np.outer(row, row / (row[candidate] + self.noise[candidate]))
 
 
-def _beliefs(skill: Skill, region: Region, candidates: Floats) -> list[_Belief]:
-    seen = skill.model.observations
-    taught, points = len(seen.counts), np.concatenate([seen.conditions, candidates])
-    unseen = (np.ptp(seen.conditions, axis=0) == 0) | region.has_new_categories
+def _beliefs(skill: Skill, region: Region, seen: Floats, candidates: Floats) -> list[_Belief]:
+    counts, points = np.array(skill.counts), np.concatenate([seen, candidates])
+    taught = len(counts)
+    unseen = (np.ptp(seen, axis=0) == 0) | region.has_new_categories
     unknown = _DOUBT / taught * region.similarity(points)
     if unseen.any():
         unknown += _UNSEEN_EFFECT * region.similarity(points[:, unseen], unseen)
-    outputs = skill.model.over_conditions(region.as_taught(points), common_units(skill))
+    tasks = (skill.axes.task(region.task(point)) for point in region.as_taught(points))
+    conditions = np.array(list(map(skill.encode_task, tasks)))
+    outputs = skill.model.over_conditions(conditions, common_units(skill))
     beliefs = []
     for prior, noise in outputs:
         variance = prior.diagonal()[:taught].mean()
-        beliefs.append(
-            _belief(prior + variance * unknown, noise + _LEAST_NOISE * variance, seen.counts)
-        )
-    return beliefs or [_belief(unknown, np.full(len(points), _LEAST_NOISE), seen.counts)]
+        beliefs.append(_belief(prior + variance * unknown, noise + _LEAST_NOISE * variance, counts))
+    return beliefs or [_belief(unknown, np.full(len(points), _LEAST_NOISE), counts)]
 
 
 def _belief(prior: Floats, noise: Floats, counts: np.ndarray) -> _Belief:

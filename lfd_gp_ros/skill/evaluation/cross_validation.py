@@ -13,15 +13,11 @@ from lfd_gp_ros.motion.demonstration import Demonstration, TaskValue
 from lfd_gp_ros.motion.trajectory import BAND_95
 from lfd_gp_ros.skill.evaluation.metrics import evenly_spaced, path_error
 from lfd_gp_ros.skill.evaluation.units import common_units
-from lfd_gp_ros.skill.learning.dataset import labels_of
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.skill import Skill
-from lfd_gp_ros.skill.task.encoding import (
-    decode_task,
-    encode_tasks,
-    infer_variables,
-    is_categorical,
-)
+from lfd_gp_ros.skill.task.encoding import encode_tasks
+from lfd_gp_ros.skill.task.space import TaskSpace
+from lfd_gp_ros.skill.task.variables import Kind
 
 HOLD_OUTS = ("replicate", "condition")
 
@@ -94,18 +90,16 @@ def evaluate(
     every = list(demonstrations)
     if not every:
         raise InputError("there are no demonstrations to evaluate")
-    variables = infer_variables([each.task for each in every])
-    conditions = encode_tasks(variables, [each.task for each in every])
+    space = TaskSpace.of([each.task for each in every])
     # Each fold must find the same kinds of variable, so every value is given its variable's.
-    every = [
-        Demonstration(d.times, d.values, d.names, decode_task(variables, c), id=d.id, frame=d.frame)
-        for d, c in zip(every, conditions, strict=True)
-    ]
-    labels, folds = labels_of(conditions), min(folds, len(every))
+    every = [each.with_task(space.checked(each.task)) for each in every]
+    labels, folds = space.labels([each.task for each in every]), min(folds, len(every))
     if hold_out == "replicate":
         assigned = _replicate_folds(labels, folds)
     else:
-        assigned = _condition_folds(labels, conditions[:, is_categorical(variables)], folds)
+        categorical = [each for each in space.variables if each.kind is Kind.CATEGORICAL]
+        categories = encode_tasks(categorical, [each.task for each in every])
+        assigned = _condition_folds(labels, categories, folds)
     used = np.unique(assigned[assigned != _KEPT])
     errors = np.empty((len(every), len(_Errors._fields)))
     lender = None
@@ -150,20 +144,21 @@ def _condition_folds(labels: Integers, categories: Floats, folds: int) -> Intege
 
 
 def _errors(skill: Skill, held_out: Sequence[Demonstration]) -> list[_Errors]:
-    coordinates, units = skill.coordinates, common_units(skill)
-    recordings = ((each.times, coordinates.encode(each)) for each in held_out)
+    units, plans = common_units(skill), [skill.plan(each.task) for each in held_out]
+    recordings = ((d.times, p.coordinates.encode(d)) for d, p in zip(held_out, plans, strict=True))
     truths = align(recordings, np.zeros(len(held_out)), method="linear", phases=len(_PHASES)).values
     centre = skill.model.observations.means.mean(axis=(0, 1)) / units
-    measured = _measured(skill)
+    measured, has_poses = _measured(skill), bool(skill.stretches())
     errors = []
-    for demonstration, truth in zip(held_out, truths, strict=True):
-        plan = skill.plan(demonstration.task)
-        planned = plan.path.spline(_PHASES)
+    for plan, truth in zip(plans, truths, strict=True):
+        coordinates, planned = plan.coordinates, plan.path.spline(_PHASES)
         shown = coordinates.decode(truth, near=planned)
         guess = evenly_spaced(
             coordinates.encode(Demonstration(_PHASES, planned, skill.names)) / units
         )
         target = evenly_spaced(truth / units)
+        if has_poses:
+            centre = guess.mean(axis=0)  # the model's own is in the scene that it was learnt in
         inside = np.abs(shown - planned) <= BAND_95 * plan.std(_PHASES)
         varying = np.ptp(np.concatenate([shown, planned]), axis=0) > 1e-12
         errors.append(

@@ -41,10 +41,10 @@ class Paths:
 
     def __init__(self, skill: Skill, demonstrations: Sequence[Demonstration]) -> None:
         tasks = np.array([skill.encode_task(each.task) for each in demonstrations])
-        self._categorical, units = is_categorical(skill.variables), common_units(skill)
+        self._categorical, units = is_categorical(skill.inputs), common_units(skill)
         self.labels, self.categories = labels_of(tasks), labels_of(tasks[:, self._categorical])
         self.conditions = tasks[np.unique(self.labels, return_index=True)[1]]
-        recordings = ((each.times, skill.coordinates.encode(each)) for each in demonstrations)
+        recordings = map(skill.encode_demonstration, demonstrations)
         timed = align(recordings, self.categories, method="linear", phases=_SAMPLES)
         self.points = np.array([resample_by_length(own, _POINTS) for own in timed.values / units])
         self._prior = np.zeros((len(self.conditions),) * 2)

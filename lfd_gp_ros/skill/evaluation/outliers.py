@@ -65,7 +65,8 @@ class _Inquiry:
     """Sets the worst aside and looks again, since one that is wrong makes the others look wrong."""
 
     def __init__(self, skill: Skill, taught: Paths) -> None:
-        self._variables, self._taught = skill.variables, taught
+        self._variables, self._taught = skill.inputs, taught
+        self._labelled = {each.name for each in skill.variables}  # the rest were worked out
         self._trust(np.ones(len(taught.points), dtype=bool))
 
     def outliers(self) -> dict[int, str]:
@@ -163,7 +164,8 @@ class _Inquiry:
         differing = [
             variable.name
             for column, variable in enumerate(self._variables)
-            if self._seems_otherwise(index, column, int(gaps.argmin()))
+            if variable.name in self._labelled
+            and self._seems_otherwise(index, column, int(gaps.argmin()))
         ]
         if not differing:
             return np.inf, ""

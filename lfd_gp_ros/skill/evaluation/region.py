@@ -14,6 +14,7 @@ from lfd_gp_ros.matern import matern52
 from lfd_gp_ros.motion.demonstration import TaskValue
 from lfd_gp_ros.motion.outputs.names import check_name
 from lfd_gp_ros.skill.task.encoding import decode_task, is_categorical
+from lfd_gp_ros.skill.task.space import unwrapped
 from lfd_gp_ros.skill.task.variables import Kind, TaskVariable
 
 _POINTS = 320
@@ -105,6 +106,12 @@ def _checked(taught: TaskVariable, wanted: TaskVariable) -> TaskVariable:
     lowest, highest = finite_array(what, [wanted.minimum, wanted.maximum]).tolist()
     if taught.kind is Kind.INTEGER:
         lowest, highest = float(math.ceil(lowest)), float(math.floor(highest))
+    if taught.kind is Kind.ANGLE and wanted != taught:
+        # Anticlockwise from one end to the other, on the turn that was taught.
+        width = highest - lowest
+        width = min(width, math.tau) if width >= 0 else width % math.tau
+        lowest = unwrapped(taught, lowest + width / 2) - width / 2
+        highest = lowest + width
     if lowest > highest:
         raise InputError(f"{what}, {wanted.minimum:g} to {wanted.maximum:g}, holds no value")
     extent = taught.maximum - taught.minimum or max(abs(taught.minimum), 1e6)

@@ -21,6 +21,8 @@ from lfd_gp_ros.skill.fidelity.tumbling import numbers_in, tumbles
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.plan import Plan
 from lfd_gp_ros.skill.task.encoding import coerce_task, infer_variables
+from lfd_gp_ros.skill.task.gathering import Gathering
+from lfd_gp_ros.skill.task.space import TaskSpace
 
 Key = tuple[object, ...]
 
@@ -70,6 +72,8 @@ class Review:
         for keys in self._families():
             for key, take, reason in self._aborted_among(keys):
                 reasons[key][take.key] = reason
+        for key, take, reason in self._aborted_across_scenes(names, options):
+            reasons[key].setdefault(take.key, reason)
         self.odd = {
             take.index: reasons[key][take.key]
             for key, own in self._takes.items()
@@ -120,6 +124,20 @@ class Review:
         for take, reason in screening.aborted_along_a_trend(self._survey, list(owners), numbers):
             if owners[take] in few:
                 yield owners[take], take, reason
+
+    def _aborted_across_scenes(
+        self, names: tuple[str, ...], options: FitOptions
+    ) -> Iterator[tuple[Key, Take, str]]:
+        """Carried into one scene, takes can be compared. A scene may call for its own route."""
+        every = [(key, take) for key, own in self._takes.items() for take in own]
+        tasks = list(self._tasks.values())
+        if len(tasks) < 2 or len(every) < screening.FEWEST or not _has_poses(tasks[0]):
+            return
+        taught = [take.demonstration for _, take in every]
+        carried = Gathering(taught, TaskSpace.of(tasks), names, self._declared).demonstrations
+        for index, reason in Review(carried, names, options).odd.items():
+            if reason.startswith(screening.ABORTED):
+                yield *every[index], reason
 
     def _named(self) -> Iterator[Finding]:
         keep = self._keep
@@ -213,6 +231,10 @@ class Review:
     def _values(self, path: Path, phases: Floats) -> Floats:
         names = self._survey.space.coordinates.names
         return path.spline(phases)[:, [path.names.index(name) for name in names]]
+
+
+def _has_poses(task: Task) -> bool:
+    return any(isinstance(value, Pose) for value in task.values())
 
 
 def _by_task(takes: Sequence[Take]) -> tuple[dict[Key, Task], dict[Key, list[Take]]]:

@@ -12,6 +12,7 @@ from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.skill.fidelity.curves import STEP, Curve, gaps
 from lfd_gp_ros.skill.fidelity.takes import Survey, Take
 
+ABORTED = "may have been aborted"
 FEWEST = 3  # takes: of two, neither is the majority
 
 _APART = 0.25  # sizes: one hand's letters and reaches seldom differ by more
@@ -110,4 +111,4 @@ def share_done(curve: Curve, whole: Curve, gap: float) -> float:
 
 def aborted(share: float) -> str:
     """What is said of a take that stops after this share of the way."""
-    return f"may have been aborted: it stops about {5 * round(20 * share)}% of the way"
+    return f"{ABORTED}: it stops about {5 * round(20 * share)}% of the way"

@@ -21,6 +21,8 @@ from lfd_gp_ros.motion.demonstration import Task, TaskValue, check_task
 from lfd_gp_ros.motion.pose import Angle
 from lfd_gp_ros.skill.task.variables import Kind, TaskVariable, kind_of, parse_task_value
 
+_ALL_ROUND = math.radians(91)  # four angles at right angles, or more, teach the whole circle
+
 
 def infer_variables(tasks: Sequence[Task]) -> tuple[TaskVariable, ...]:
     """The variables of all the tasks, by name.
@@ -106,9 +108,11 @@ def _variable(name: str, values: Sequence[TaskValue]) -> TaskVariable:
 
 
 def _shortest_arc(angles: Floats) -> tuple[float, float]:
-    """Its ends: all of the circle but the widest gap between two angles."""
+    """Its ends: all of the circle, but for the widest gap between two angles if that is wide."""
     around = np.unique([Angle(angle) for angle in angles])
     gaps = np.diff(around, prepend=around[-1] - math.tau)
+    if gaps.max() < _ALL_ROUND:
+        return float(around[0]), float(around[0] + math.tau)
     first = int(np.round(gaps, 9).argmax())
     return float(around[first]), float(around[first - 1] + math.tau * (first > 0))
 

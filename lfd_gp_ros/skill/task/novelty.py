@@ -39,7 +39,8 @@ class Neighbours:
         self.variables, self.conditions = variables, conditions
         self.categorical = is_categorical(variables)
         self.units = np.array([_unit(variable) for variable in variables])
-        self._bounds = conditions.min(axis=0), conditions.max(axis=0)
+        highest = np.maximum(conditions.max(axis=0), [each.maximum for each in variables])
+        self._bounds = conditions.min(axis=0), highest  # an angle's range may close the circle
 
     def weights(self, condition: Floats) -> Floats:
         """(C,), summing to 1: by inverse distance, among those that share the most categories."""

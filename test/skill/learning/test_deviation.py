@@ -9,7 +9,7 @@ PHASES = np.linspace(0, 1, 9)
 
 @pytest.fixture(scope="module")
 def deviation():
-    return Skill.fit(shown(wave))._policy.expect(np.zeros(0)).deviation
+    return Skill.fit(shown(wave))._learnt.expect({})[0].deviation
 
 
 def test_draws_have_the_covariance_that_conditioning_uses(deviation):
