@@ -51,7 +51,7 @@ class TaskFrames:
         return 0 if "" in names else 1 + self.scene.names.index(max(names, key=names.count))
 
     def state(self) -> tuple[dict[str, Any], Floats]:
-        """A JSON document, and one (labels, bodies, T, 4) array."""
+        """A JSON document, and one (labels, bodies, T, 10) array."""
         states = [[each.state() for each in own] for own in self.attachments]
         document = {
             "scene": self.scene.state(),
@@ -67,7 +67,10 @@ class TaskFrames:
         """The inverse of `state`, for these pose variables."""
         scene = Scene.from_state(names, document["scene"])
         attachments = tuple(
-            tuple(Attachment.from_state(*body, scene.size) for body in zip(*label, strict=True))
+            tuple(
+                Attachment.from_state(*body, scene.size, scene.origin)
+                for body in zip(*label, strict=True)
+            )
             for label in zip(document["stretches"], array, strict=True)
         )
         return cls(scene, attachments, tuple(map(str, document["warnings"])))
@@ -118,9 +121,8 @@ class Carrier:
         """(M, E) values at (M,) phases of the carried motion, back in the taught scene."""
         values, known = values.copy(), self._times / self._times[-1]
         for body, own in zip(placed_bodies(self.coordinates), self.transforms, strict=True):
-            back = np.column_stack([np.interp(phases, known, part) for part in own.T])
-            back[:, 3:] /= np.linalg.norm(back[:, 3:], axis=1, keepdims=True)
-            transform(values, body, rigid.inverse(back), self.coordinates, self._taught)
+            back = rigid.inverse(rigid.interpolated(phases, known, own))
+            transform(values, body, back, self.coordinates, self._taught)
         return values
 
     def stretches(self) -> Iterator[Stretch]:

@@ -71,8 +71,8 @@ class Gathering:
         planar = all(body.position and len(body.position.names) == 2 for body in bodies)
         taught = np.array([poses_in(each.task, names, planar) for each in demonstrations])
         surveys = [_survey(*own, world) for own in zip(demonstrations, taught, strict=True)]
-        alone = [[Attachment.of(b, find_stretches(b)[0], b.frames[0]) for b in s] for s in surveys]
-        starts = [attachment.stretches[0].frame for own in alone for attachment in own]
+        alone = [[(body, find_stretches(body)[0]) for body in own] for own in surveys]
+        starts = [stretches[0].frame for own in alone for _, stretches in own]
         extent = float(np.mean([body.extent for own in surveys for body in own]))
         origin = int(np.bincount(starts).argmax()) if origin is None else origin
         # Two scenes are always equally central, and the order of teaching must not choose.
@@ -81,7 +81,10 @@ class Gathering:
         )
         self.scene = Scene.typical(names, planar, origin, taught[order], extent)
         self.moves = np.array([self.scene.moves(each.task) for each in demonstrations])
-        self._first = [(own[0].times, by_body) for own, by_body in zip(surveys, alone, strict=True)]
+        self._first = [
+            [(b.times, Attachment.of(b, s, b.frames[0], origin).transforms(back)) for b, s in own]
+            for own, back in zip(alone, rigid.inverse(self.moves), strict=True)
+        ]
         values = [self._carried(*own, world) for own in enumerate(demonstrations)]
         self.demonstrations = [
             Demonstration(d.times, own, outputs, space.inputs(d.task), id=d.id, frame=d.frame)
@@ -105,7 +108,7 @@ class Gathering:
         """
         coordinates, labels = self.coordinates, alignment.labels
         times, values = alignment.times.copy(), alignment.values.copy()
-        attachments, guesses = [], []
+        attachments, guesses, taught = [], [], self.scene.frames(self.scene.poses)
         for label in range(labels.max() + 1):
             rows = np.flatnonzero(labels == label)
             undone = [
@@ -119,14 +122,12 @@ class Gathering:
                     elapsed,
                     rigid.compose(np.array([each[index] for each in undone]), poses),
                     _gripping(elapsed, values[rows].mean(axis=0), coordinates),
-                    rigid.compose(self.moves[sources[rows]], self.scene.frames(self.scene.poses)),
+                    rigid.compose(self.moves[sources[rows]], taught),
                     np.where(np.arange(self.scene.size) < len(self.scene.poses), 0.0, _UNTURNED),
                 )
                 stretches, unsure = find_stretches(takes)
-                own.append(Attachment.of(takes, stretches, self.scene.frames(self.scene.poses)))
-                guesses += [
-                    (own[-1].weights(self.scene.size)[n].argmax(), elapsed[n]) for n in unsure
-                ]
+                own.append(Attachment.of(takes, stretches, taught, self.scene.origin))
+                guesses += [(own[-1].owner(n), elapsed[n]) for n in unsure]
             for row, back in zip(rows, undone, strict=True):
                 out = [each.transforms(self.moves[sources[row]]) for each in own]
                 times[row] = retimed(times[row], own, out, -1)
@@ -140,12 +141,7 @@ class Gathering:
 
     def _first_transforms(self, index: int, times: Floats) -> Iterator[Floats]:
         """(M, 7) of each body, from a demonstration's scene into this one, at its (M,) times."""
-        surveyed, attachments = self._first[index]
-        back = rigid.inverse(self.moves[index])
-        for each in attachments:
-            table = np.hstack([each.pivots, each.weights(len(back))])
-            table = np.column_stack([np.interp(times, surveyed, column) for column in table.T])
-            yield rigid.blend(back, table[:, 3:], table[:, :3])
+        return (rigid.interpolated(times, *each) for each in self._first[index])
 
     def _carried(self, index: int, demonstration: Demonstration, world: Coordinates) -> Floats:
         values = by_name(demonstration, world.names).copy()

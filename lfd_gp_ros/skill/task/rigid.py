@@ -1,12 +1,4 @@
-"""Rigid transforms in bulk, as (..., 7) arrays x y z qx qy qz qw, and blends of them.
-
-A blend of F transforms (Rᶠ, tᶠ) with weights wᶠ is itself rigid. It turns by R, the normalised
-mean of their quaternions, about a pivot c, and takes the pivot where they take it on average:
-
-    x ↦ R (x − c) + Σᶠ wᶠ (Rᶠ c + tᶠ)
-
-Blending the matrices instead would shrink the path, and could not be undone.
-"""
+"""Rigid transforms in bulk, as (..., 7) arrays x y z qx qy qz qw."""
 
 import numpy as np
 
@@ -49,16 +41,15 @@ def inverse(transforms: Floats) -> Floats:
     return np.concatenate([-back, transforms[..., 3:] * _CONJUGATE], axis=-1)
 
 
-def blend(transforms: Floats, weights: Floats, pivots: Floats) -> Floats:
-    """(T, 7) from (F, 7) transforms, whose quaternions' signs choose the way round.
+def normalised(transforms: Floats) -> Floats:
+    """(T, 7) weighted means of transforms, whose quaternions are made unit in place."""
+    transforms[:, 3:] /= np.sqrt(np.square(transforms[:, 3:]).sum(axis=1, keepdims=True))
+    return transforms
 
-    `weights` (T, F) sum to 1 in each row, and `pivots` are (T, 3).
-    """
-    blended = weights @ transforms
-    blended[:, 3:] /= np.sqrt(np.square(blended[:, 3:]).sum(axis=1, keepdims=True))
-    mean = (weights @ matrices(transforms).reshape(-1, 9)).reshape(-1, 3, 3)
-    blended[:, :3] += ((mean - matrices(blended)) @ pivots[..., None])[..., 0]
-    return blended
+
+def interpolated(times: Floats, known: Floats, transforms: Floats) -> Floats:
+    """(M, 7) at (M,) times, from (T, 7) that change little between (T,) `known` times."""
+    return normalised(np.column_stack([np.interp(times, known, part) for part in transforms.T]))
 
 
 def _outer(left: Floats, right: Floats) -> Floats:
