@@ -11,7 +11,7 @@ from rclpy.parameter import Parameter
 from rclpy.serialization import deserialize_message
 
 from lfd_gp_ros.nodes.client import Client, NoAnswerError
-from lfd_gp_ros.nodes.recorder.tap import Tap
+from lfd_gp_ros.nodes.tap import Tap
 
 _LISTENING_TIME = 2.0  # s: diagnostics come once a second, and a gripper's state at 15 Hz
 _ANSWER_TIME = 5.0  # s
