@@ -9,6 +9,13 @@
     niceness: 10          # how far fitting gives way to other processes, 0 to 19
     threads: 1            # the most threads that a fit may use
 
+    # How recordings of joints become the tool's pose. This needs Pinocchio.
+    kinematics:
+      tip_link: ""   # the link whose pose is learnt; empty: learn the joints
+      base_link: ""  # the link that poses are given in; empty: the URDF's root
+      urdf: ""       # a file to use instead of robot_description
+      skills: all    # or with_objects: only those that have a pose variable
+
     # How every skill is learnt. After a change, the learner refits them when it next starts.
     fit:
       composition: anova     # anova, product or sum

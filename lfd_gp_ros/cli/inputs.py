@@ -2,12 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from lfd_gp_ros.cli.lists import comma_separated
 from lfd_gp_ros.cli.progress import progress
+from lfd_gp_ros.cli.tool import add_tool_arguments, as_taught
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.formats import read_demonstrations
 from lfd_gp_ros.formats.recordings.example import Example
@@ -92,19 +93,23 @@ def add_input_arguments(parser: ArgumentParser) -> None:
     add(
         "--sample-rate", type=float, default=0.0, metavar="HZ", help="for a recording with no times"
     )
+    add_tool_arguments(parser)
 
 
 def read_inputs(arguments: Namespace) -> list[Demonstration]:
     """The demonstrations of the one skill that the arguments name."""
     with progress("reading"):
-        return read_demonstrations(*arguments.inputs, skill=arguments.skill, **_options(arguments))
+        read = read_demonstrations(*arguments.inputs, skill=arguments.skill, **_options(arguments))
+        return as_taught(arguments, read)
 
 
 def read_input_examples(arguments: Namespace) -> list[Example]:
     """Every skill's demonstrations. `--skill` chooses among several skills, and renames one."""
     options = ReadOptions(**_options(arguments))
     with progress("reading"):
-        return read_examples(arguments.inputs, options, arguments.skill, adopt=True)
+        examples = read_examples(arguments.inputs, options, arguments.skill, adopt=True)
+        taught = as_taught(arguments, [each.demonstration for each in examples])
+    return [replace(each, demonstration=own) for each, own in zip(examples, taught, strict=True)]
 
 
 def parse_tasks(words: Iterable[str]) -> tuple[dict[str, Kind | None], dict[str, str]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from lfd_gp_ros.errors import listed, quoted
 from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.motion.kinematics.posture import Posture
 from lfd_gp_ros.motion.outputs.groups import Gripper
 from lfd_gp_ros.motion.outputs.orientation import Orientation
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable
@@ -20,6 +21,7 @@ def skill_lines(skill: Skill) -> list[str]:
     """What a skill was taught."""
     return [
         *_taught(sum(skill.counts), len(skill.counts), skill.names, skill.frame, skill.variables),
+        *([_posture(skill.posture)] if skill.posture else []),
         *map(_group, skill.coordinates.orientations),
         *map(_group, skill.coordinates.grippers),
         f"duration: {skill.duration:.3g} s on average, without idle ends",
@@ -59,6 +61,10 @@ def _taught(
         f"outputs: {listed(names)}" + (f", in frame {listed([frame])}" if frame else ""),
         *map(_variable, variables),
     ]
+
+
+def _posture(posture: Posture) -> str:
+    return f"tool: {listed([posture.tip_link])}, taught by the joints {listed(posture.joints)}"
 
 
 def _group(group: Orientation | Gripper) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,9 @@ from lfd_gp_ros.capacity import MAX_SAMPLES, MAX_TASK_VARIABLES, check_size
 from lfd_gp_ros.errors import InputError, quoted
 from lfd_gp_ros.motion.outputs.names import check_name, check_output_names, quaternion_columns
 from lfd_gp_ros.motion.pose import Angle, Pose
+
+if TYPE_CHECKING:
+    from lfd_gp_ros.motion.kinematics.posture import Posture
 
 TaskValue = str | int | float | Pose
 Task = Mapping[str, TaskValue]
@@ -33,6 +36,7 @@ class Demonstration:
             `Angle` and a `Pose` are of those kinds.
         id: a label by which messages name the demonstration; may be empty.
         frame: the frame that poses are given in; may be empty.
+        posture: how the arm was held, if the poses were worked out from its joints.
     """
 
     times: Floats
@@ -41,6 +45,7 @@ class Demonstration:
     task: dict[str, TaskValue]
     id: str
     frame: str
+    posture: "Posture | None"
 
     def __init__(
         self,
@@ -51,6 +56,7 @@ class Demonstration:
         *,
         id: str = "",
         frame: str = "",
+        posture: "Posture | None" = None,
     ) -> None:
         """Check the recording. Arrays are not copied; `names` default to y0, y1 and so on."""
         times, values = finite_array("times", times), finite_array("values", values)
@@ -68,6 +74,7 @@ class Demonstration:
             "task": check_task(task or {}),
             "id": id and check_name("an id", id),
             "frame": frame and check_name("a frame", frame),
+            "posture": posture,
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)

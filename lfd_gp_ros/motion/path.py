@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.interpolate import BSpline
 
 from lfd_gp_ros.arrays import Floats
+
+if TYPE_CHECKING:
+    from lfd_gp_ros.motion.kinematics.posture import Posture
 
 Span = tuple[float, float]  # a first and a last phase, which may be equal
 
@@ -28,6 +32,7 @@ class Path:
         grippers: the outputs that are grippers.
         spread: from (N,) phases to each output's (N,) standard deviation among the
             demonstrations; None if that is not known.
+        posture: how the arm was held, if the poses were taught in joints.
     """
 
     names: tuple[str, ...]
@@ -40,6 +45,7 @@ class Path:
     grips: tuple[Span, ...] = ()
     grippers: tuple[str, ...] = ()
     spread: Callable[[Floats], Mapping[str, Floats]] | None = None
+    posture: "Posture | None" = None
 
     @property
     def grasps(self) -> tuple[float, ...]:

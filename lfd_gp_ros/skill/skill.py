@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,7 @@ from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.capacity import MAX_DRAWS, MAX_DURATION, check_size
 from lfd_gp_ros.errors import InputError, TooNovelError, quoted
 from lfd_gp_ros.motion.demonstration import Demonstration, Task, TaskValue
+from lfd_gp_ros.motion.kinematics.posture import Posture, typical
 from lfd_gp_ros.motion.limits import Limits
 from lfd_gp_ros.motion.outputs.names import is_pose
 from lfd_gp_ros.motion.trajectory import Trajectory
@@ -20,7 +22,7 @@ from lfd_gp_ros.skill.learning.dataset import AlignedDataset, comparable
 from lfd_gp_ros.skill.modulation.via_points import ViaPoint
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.plan import Plan
-from lfd_gp_ros.skill.state import findings_in, from_state, to_state
+from lfd_gp_ros.skill.state import findings_in, from_state, posture_in, to_state
 from lfd_gp_ros.skill.task.axes import Axes
 from lfd_gp_ros.skill.task.encoding import categorical_column
 from lfd_gp_ros.skill.task.frames import Stretch
@@ -37,6 +39,7 @@ class Skill:
         names: the D outputs.
         variables: the task variables, by name.
         frame: the frame of poses; may be empty.
+        posture: how the arm was held, if the poses were worked out from its joints.
         is_pose: whether the outputs hold `x y z qx qy qz qw`.
         conditions: the distinct tasks that were taught.
         counts: how many demonstrations each had.
@@ -60,6 +63,7 @@ class Skill:
         self.conditions, self.counts = self._space.tasks, self._space.counts
         self.duration = float(np.average(policy.timing.durations, weights=seen.counts))
         self.warnings = (*self.options.groups(self.variables)[1], *policy.warnings, *self._doubts)
+        self.posture: Posture | None = None
         self._findings: tuple[Finding, ...] = ()
         self._review: Review | None = None
 
@@ -86,6 +90,7 @@ class Skill:
         model, extendable = (earlier.model, earlier._aligned) if earlier else (None, None)
         learnt, aligned = TaskPolicy.fit(demonstrations, names, chosen, model, extendable)
         skill = cls(learnt, aligned)
+        skill.posture = typical([each.posture for each in demonstrations])
         if model and model.lends:  # the whole was reviewed
             return skill
         findings = review.findings(skill.plan, bool(aligned and aligned.changes))
@@ -137,7 +142,7 @@ class Skill:
         task = self.task(task)
         novelty = self._allowed_novelty(task, max_novelty)
         distribution, coordinates = self._learnt.expect(task)
-        return Plan(
+        plan = Plan(
             distribution,
             coordinates,
             via_points,
@@ -153,6 +158,9 @@ class Skill:
                 *for_reply(self._findings, task, self.conditions),
             ],
         )
+        if self.posture:
+            plan.path = replace(plan.path, posture=self.posture)
+        return plan
 
     def sample(
         self,
@@ -230,12 +238,15 @@ class Skill:
 
     def state(self) -> tuple[dict[str, Any], dict[str, Floats]]:
         """Everything that `from_state` needs: a JSON document, and arrays by name."""
-        return to_state(self._learnt, self._findings)
+        document, arrays = to_state(self._learnt, self._findings)
+        return document | {"posture": self.posture and self.posture.state()}, arrays
 
     @classmethod
     def from_state(cls, document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> "Skill":
         """The skill that gave this `state`. Raises `FormatError` if none could have."""
-        return cls(from_state(document, arrays))._reviewed(findings_in(document))
+        skill = cls(from_state(document, arrays))
+        skill.posture = posture_in(document)
+        return skill._reviewed(findings_in(document))
 
     def __repr__(self) -> str:
         variables = tuple(variable.name for variable in self.variables)

@@ -12,6 +12,7 @@ from lfd_gp_ros.errors import FormatError, InputError, LfdError, listed, quoted
 from lfd_gp_ros.gp import Model, Observations
 from lfd_gp_ros.motion.alignment.correspondence import labels_of
 from lfd_gp_ros.motion.alignment.events import Events
+from lfd_gp_ros.motion.kinematics.posture import Posture
 from lfd_gp_ros.motion.outputs.coordinates import Coordinates
 from lfd_gp_ros.motion.outputs.names import check_name
 from lfd_gp_ros.skill.fidelity.findings import Finding
@@ -106,6 +107,15 @@ def from_state(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Tas
     except (*_MALFORMED, np.linalg.LinAlgError) as error:
         raise FormatError(f"the skill is damaged: {type(error).__name__}: {error}") from None
     return learnt
+
+
+def posture_in(document: Mapping[str, Any]) -> Posture | None:
+    """How the arm was held, if that is known. Format 1 has no such record."""
+    try:
+        state = document["posture"] if format_of(document) > 1 else None
+        return None if state is None else Posture.from_state(state)
+    except _MALFORMED as error:
+        raise FormatError(f"the skill is damaged: {type(error).__name__}: {error}") from None
 
 
 def findings_in(document: Mapping[str, Any]) -> tuple[Finding, ...]:

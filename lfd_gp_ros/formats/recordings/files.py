@@ -143,7 +143,9 @@ def _settled(skill: str, takes: list[Take], options: ReadOptions) -> list[Exampl
             names = _renamed(take, options)
             values = np.ascontiguousarray(take.values)
             check_size("the largest value", np.abs(values).max(), MAX_MAGNITUDE)
-            made = Demonstration(take.times, values, names, task, id=id, frame=take.frame)
+            made = Demonstration(
+                take.times, values, names, task, id=id, frame=take.frame, posture=take.posture
+            )
         examples.append(Example(skill, made, guessed))
     warn_of_far_objects([each.demonstration for each in examples], takes[0].where)
     return examples

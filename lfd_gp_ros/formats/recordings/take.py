@@ -11,6 +11,7 @@ from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import InputError, UnknownOutputError, advice, unknown_name
 from lfd_gp_ros.formats.recordings.options import matching
 from lfd_gp_ros.motion.demonstration import Demonstration
+from lfd_gp_ros.motion.kinematics.posture import Posture
 from lfd_gp_ros.motion.transforms import TransformTree
 from lfd_gp_ros.skill.task.variables import Kind, kind_of
 
@@ -21,7 +22,7 @@ class Take:
 
     Attributes:
         where: the file, and the line or topic, for messages.
-        times, values, names, id, frame: as in `Demonstration`.
+        times, values, names, id, frame, posture: as in `Demonstration`.
         skill: the skill that the recording names; may be empty.
         labels: the task variables, as text.
         kinds: of those labels whose kind the recording states.
@@ -54,6 +55,7 @@ class Take:
     transforms: TransformTree | None = None
     reference: str = ""
     start: int = 0
+    posture: Posture | None = None
 
     @classmethod
     def of(cls, where: str, demonstration: Demonstration, skill: str = "") -> "Take":
@@ -68,6 +70,7 @@ class Take:
             skill,
             labels={name: str(value) for name, value in demonstration.task.items()},
             kinds={name: kind_of(value) for name, value in demonstration.task.items()},
+            posture=demonstration.posture,
         )
 
     def only(self, names: Sequence[str]) -> "Take":

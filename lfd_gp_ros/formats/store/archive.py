@@ -15,6 +15,7 @@ from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_CONFIG_BYTES, MAX_FILE_BYTES, check_size
 from lfd_gp_ros.errors import FormatError, LfdError, TooLargeError, quoted
 from lfd_gp_ros.motion.demonstration import Demonstration, task_from_json, task_to_json
+from lfd_gp_ros.motion.kinematics.posture import Posture
 from lfd_gp_ros.skill.state import FORMAT
 
 MAGIC = b"PK\x03\x04"
@@ -77,6 +78,8 @@ class Writer:
             "frame": demonstration.frame,
             "samples": len(demonstration.times),
         }
+        if demonstration.posture:
+            labels["posture"] = demonstration.posture.state()
         self.document(name, labels)
         self.array(f"{name}.times", demonstration.times)
         self.array(f"{name}.values", demonstration.values)
@@ -118,6 +121,7 @@ class Reader:
             task_from_json(labels["task"]),
             id=labels["id"],
             frame=labels["frame"],
+            posture=Posture.from_state(labels["posture"]) if "posture" in labels else None,
         )
 
     def _read(self, member: zipfile.ZipInfo) -> bytes:

@@ -2,5 +2,6 @@
 
 from lfd_gp_ros.motion.kinematics.chain import Chain
 from lfd_gp_ros.motion.kinematics.plane import on_plane
+from lfd_gp_ros.motion.kinematics.teaching import at_the_tool
 
-__all__ = ["Chain", "on_plane"]
+__all__ = ["Chain", "at_the_tool", "on_plane"]

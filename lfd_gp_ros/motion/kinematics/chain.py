@@ -9,12 +9,14 @@ from scipy.interpolate import BSpline, make_interp_spline
 from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.arrays import Floats, finite_array
-from lfd_gp_ros.errors import InputError, UnreachableError, listed
+from lfd_gp_ros.errors import InputError, UnreachableError, listed, quoted
 from lfd_gp_ros.motion.kinematics.following import Follower
 from lfd_gp_ros.motion.kinematics.model import ArmModel
+from lfd_gp_ros.motion.kinematics.posture import Posture
 from lfd_gp_ros.motion.limits import Limits
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES, is_pose
 from lfd_gp_ros.motion.outputs.rotations import continuous_quaternions
+from lfd_gp_ros.motion.outputs.wrapping import TURN
 from lfd_gp_ros.motion.path import Path
 
 _FEWEST_PIECES = 60
@@ -26,12 +28,19 @@ class Chain:
     """The joints of a URDF from `base_link` to `tip_link`. Use it from one thread at a time.
 
     Attributes:
+        base_link, tip_link: its ends. An empty base stands for the URDF's root.
         joints: the J movable joints, from the base to the tip.
+        lower, upper: (J,) their position limits in the URDF; infinite for a continuous joint.
     """
 
     def __init__(self, urdf_text: str, base_link: str, tip_link: str) -> None:
         self._model = ArmModel(urdf_text, base_link, tip_link)
-        self.joints = self._model.joints
+        self.base_link, self.tip_link = self._model.base_link, tip_link
+        self.joints, self.lower, self.upper = (
+            self._model.joints,
+            self._model.lower,
+            self._model.upper,
+        )
 
     def poses(self, positions: ArrayLike) -> Floats:
         """(N, 7): x, y, z, qx, qy, qz and qw of the tip in the base, at (N, J) joint positions."""
@@ -47,8 +56,9 @@ class Chain:
         """The joints' path for a path of poses, followed by its other outputs, such as a gripper's.
 
         Args:
-            path: in the base link's frame.
-            start: (J,) where the arm is. The path stays on this branch of the solutions.
+            path: in the base link's frame. If it has a posture, the joints start from that, and
+                any that are spare keep near it.
+            start: (J,) where the arm is. Otherwise the path stays on this branch of the solutions.
             limits: their position limits override the URDF's.
             from_phase: the phase that the arm is at. What lies before it need not be reachable.
 
@@ -57,11 +67,15 @@ class Chain:
         """
         if not is_pose(path.names):
             raise InputError(f"kinematics need {listed(POSE_NAMES)}, not {listed(path.names)}")
-        described = zip(self._model.lower, self._model.upper, strict=True)
+        described = zip(self.lower, self.upper, strict=True)
         ranges = Limits(dict(zip(self.joints, described, strict=True))).overridden_by(limits)
         bounds = ranges.bounds(self.joints)
         follower = Follower(self._model, bounds.lower[0], bounds.upper[0])
-        first = follower.approach(self._checked(start, 1), _poses(path, from_phase), from_phase)
+        start = self._checked(start, 1)
+        path = replace(path, posture=self._posture(path, start, from_phase, bounds.upper[0]))
+        if path.posture and not from_phase:
+            start = path.posture.positions[0]
+        first = follower.approach(start, _poses(path, from_phase), from_phase)
         others = [n for n, name in enumerate(path.names) if name not in POSE_NAMES + self.joints]
 
         knots, degree = path.spline.t, path.spline.k
@@ -82,6 +96,16 @@ class Chain:
             knots = _refined(knots)
         raise UnreachableError(f"at phase {astray:.3f} the joints would have to turn too sharply")
 
+    def _posture(self, path: Path, start: Floats, phase: float, upper: Floats) -> Posture | None:
+        """The path's, if it is this arm's, with continuous joints on the turn that they are on."""
+        check_tool(path, self.tip_link)
+        if not (posture := path.posture) or posture.joints != self.joints:
+            return None
+        phases = np.linspace(0, 1, _FEWEST_PIECES)
+        taught = posture.along(_poses(path, phases))[np.abs(phases - phase).argmin()]
+        turns = np.isinf(upper) * np.round((start - taught) / TURN)
+        return replace(posture, positions=posture.positions + TURN * turns)
+
     def _first_astray(self, joints: BSpline, path: Path, phases: Floats) -> float | None:
         model, positions = self._model, joints(phases)[:, : len(self.joints)]
         for phase, own, pose in zip(phases, positions, _poses(path, phases), strict=True):
@@ -96,6 +120,15 @@ class Chain:
                 f"joint positions of shape {array.shape} do not fit {listed(self.joints)}"
             )
         return array
+
+
+def check_tool(path: Path, tip_link: str) -> None:
+    """Refuse a path that is known to be that of another link."""
+    if path.posture and path.posture.tip_link != tip_link:
+        raise InputError(
+            f"the skill was learnt as the pose of {quoted(path.posture.tip_link)}, but the tip link"
+            f" is {quoted(tip_link)}; name the same link for learning and for executing"
+        )
 
 
 def _poses(path: Path, phases: ArrayLike) -> Floats:
@@ -124,7 +157,8 @@ def _followed(
     """(N, J), outwards from `from_phase`. Behind it, the joints hold where they cannot follow."""
     poses, behind = _poses(path, sites), int(sites.searchsorted(from_phase))
     joints = np.tile(first, (len(sites), 1))
-    joints[behind:] = list(follower.follow(first, poses[behind:], sites[behind:]))
+    taught = path.posture.along(poses)[behind:] if path.posture else None
+    joints[behind:] = list(follower.follow(first, poses[behind:], sites[behind:], taught))
     with suppress(UnreachableError):
         backwards = follower.follow(first, poses[:behind][::-1], sites[:behind][::-1])
         for count, positions in enumerate(backwards):

@@ -21,6 +21,7 @@ _APPROACH_DAMPING = 0.01
 _ITERATIONS = 40
 _WARY = 0.5  # rad from a position limit, at which a redundant arm starts to spare a joint
 _RETREAT = 3.0  # rad that such a joint is drawn back, per unit of the tool's travel
+_RETURN = 3.0  # the same, as a share of its way to the taught posture: most of it within a reach
 
 
 class Follower:
@@ -51,16 +52,25 @@ class Follower:
         except UnreachableError as error:
             raise UnreachableError(f"{error}, coming from where the arm is") from None
 
-    def follow(self, start: Floats, poses: Floats, phases: Floats) -> Iterator[Floats]:
-        """The (J,) joint positions for each of (N, 7) poses, the first of them close to `start`."""
+    def follow(
+        self, start: Floats, poses: Floats, phases: Floats, taught: Floats | None = None
+    ) -> Iterator[Floats]:
+        """The (J,) joint positions for each of (N, 7) poses, the first of them close to `start`.
+
+        Spare joints move as the (N, J) `taught` positions do, and are drawn towards them.
+        """
         positions = start
-        for pose, phase in zip(poses, phases, strict=True):
+        for row, (pose, phase) in enumerate(zip(poses, phases, strict=True)):
             target = self._model.target(pose)
             twist, before = self._model.error(positions, target)
             step = self._stride(positions, twist, before)
             if self._redundant:  # by the midpoint rule, so that uneven steps leave no ripple
                 middle = positions + _shortened(step) / 2
-                step = self._stride(middle, twist, self._model.error(middle, target)[1])
+                wish = 0 * middle
+                if taught is not None:
+                    last, pull = taught[max(row - 1, 0)], _RETURN * np.linalg.norm(twist)
+                    wish = taught[row] - last + min(pull, 1.0) * (last - positions)
+                step = self._stride(middle, twist, self._model.error(middle, target)[1], wish=wish)
             reached, after = self._settled(positions + _shortened(step), target, phase)
             turned = before @ after.T if self._redundant else before.T @ after
             if np.linalg.det(turned) <= 0 or np.abs(reached - positions).max() > _LONGEST_STRIDE:
@@ -92,11 +102,16 @@ class Follower:
         return positions, jacobian
 
     def _stride(
-        self, positions: Floats, twist: Floats, jacobian: Floats, damping: float = 0.0
+        self,
+        positions: Floats,
+        twist: Floats,
+        jacobian: Floats,
+        damping: float = 0.0,
+        wish: Floats | float = 0.0,
     ) -> Floats:
-        """The step that makes the twist, and uses any spare joint to back away from the limits."""
+        """The step that makes the twist. Spare joints shun the limits, and go by `wish`."""
         freedom, away = self._freedom(positions)
-        retreat = away * (_RETREAT * np.sqrt(twist @ twist))
+        retreat = away * (_RETREAT * np.sqrt(twist @ twist)) + freedom * wish
         return retreat + self._solve(jacobian, freedom, twist - jacobian @ retreat, damping)
 
     def _freedom(self, positions: Floats) -> tuple[Floats, Floats]:

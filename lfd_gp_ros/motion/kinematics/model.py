@@ -13,6 +13,7 @@ class ArmModel:
     """Poses are (4, 4) matrices of the tip in the base. Not for several threads at once.
 
     Attributes:
+        base_link: the one that was named, or else the root.
         joints: the J movable joints, from the base to the tip.
         lower: (J,) the URDF's lowest positions; infinite for a continuous joint.
         upper: (J,) its highest.
@@ -26,6 +27,8 @@ class ArmModel:
         except (ValueError, RuntimeError, ElementTree.ParseError):
             raise InputError("the robot's description is not a valid URDF") from None
         self._data = model.createData()
+        links = (frame.name for frame in model.frames if frame.type == pin.FrameType.BODY)
+        self.base_link = base_link = base_link or next(links)
         base, self._tip = (self._link(name) for name in (base_link, tip_link))
         above, below = (
             list(model.supports[model.frames[f].parentJoint]) for f in (base, self._tip)

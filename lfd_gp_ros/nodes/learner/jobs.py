@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -20,6 +21,8 @@ from lfd_gp_ros.formats.store.skill_file import (
     skill_to_bytes,
 )
 from lfd_gp_ros.motion.demonstration import Demonstration, task_to_json
+from lfd_gp_ros.motion.kinematics import at_the_tool
+from lfd_gp_ros.motion.outputs.names import is_pose
 from lfd_gp_ros.nodes.codes import explain
 from lfd_gp_ros.nodes.learner.ipc import Frame, receive, send
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable
@@ -33,10 +36,20 @@ _MOST_WARNINGS = 50
 _remembered: dict[str, Skill] = {}
 
 
-def fit(name: str, paths: list[str], options: dict[str, Any], warm_start: str | None) -> Frame:
-    """The `Fit` and the skill file of these demonstration files."""
+def fit(
+    name: str,
+    paths: list[str],
+    options: dict[str, Any],
+    warm_start: str | None,
+    tool: Sequence[str] = (),
+) -> Frame:
+    """The `Fit` and the skill file of these demonstration files. `tool` is `Kinematics.tool`."""
     started = monotonic()
     demonstrations = [_demonstration(Path(path)) for path in paths]
+    if tool and not all(is_pose(each.names) for each in demonstrations):
+        if not tool[0]:
+            raise FitError("no robot_description has come, and kinematics.urdf is not set")
+        demonstrations = at_the_tool(demonstrations, *tool)
     skill = None
     if warm_start:
         with suppress(LfdError):  # a cold fit may still succeed, or else will say why not

@@ -16,6 +16,7 @@ from lfd_gp_ros.formats.store.learner_store import LearnerStore
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import explain
 from lfd_gp_ros.nodes.learner.fit_state import FitState
+from lfd_gp_ros.nodes.learner.kinematics import Kinematics
 from lfd_gp_ros.nodes.learner.settings import Settings
 from lfd_gp_ros.nodes.learner.worker import Outcome, WorkerProcess
 from lfd_gp_ros.skill import FitOptions
@@ -38,14 +39,14 @@ class Refitting:
     ) -> None:
         self._log, self._store, self._settings = node.get_logger(), store, settings
         self._options, self._announce = asdict(options), announce
-        self._worker = WorkerProcess(node, settings)
+        self._worker, self._kinematics = WorkerProcess(node, settings), Kinematics(node)
+        self._kinematics.on_description = self._resume_all
         self._under_way: tuple[FitState, float] | None = None  # and since when
         self.fit_states = {
             name: FitState(demonstration_set)
             for name, demonstration_set in store.demonstration_sets.items()
         }
-        for fit_state in self.fit_states.values():
-            self._resume(fit_state)
+        self._resume_all()
 
     def fit_state(self, skill: str) -> FitState:
         """The course of a skill that was taught."""
@@ -107,6 +108,7 @@ class Refitting:
             "name": demonstration_set.name,
             "paths": [str(entry.path) for entry in demonstration_set.in_use()],
             "options": self._options,
+            "tool": self._kinematics.tool(demonstration_set.kinds()),
             "warm_start": warm and str(fit_path(demonstration_set.folder, warm)),
         }
         self._under_way, fit_state.due, fit_state.running = (fit_state, monotonic()), None, True
@@ -116,10 +118,18 @@ class Refitting:
         """Give up the fit under way. The next learner starts it again."""
         self._worker.close()
 
+    def _resume_all(self) -> None:
+        for fit_state in self.fit_states.values():
+            self._resume(fit_state)
+
     def _resume(self, fit_state: FitState) -> None:
         """Do what an earlier learner left undone, or what new options call for."""
         demonstration_set = fit_state.demonstration_set
         is_settled = demonstration_set.fits.index.settled == self._inputs(fit_state)
+        if self._kinematics.tool(demonstration_set.kinds())[:1] == [
+            ""
+        ]:  # it is known once that comes
+            is_settled = True
         if demonstration_set.count and not (is_settled and demonstration_set.fits.index.current):
             fit_state.cold = True
             fit_state.changed(self._settings)
@@ -128,7 +138,9 @@ class Refitting:
                 self.withdraw_if_empty(fit_state)
 
     def _inputs(self, fit_state: FitState) -> str:
-        return fit_state.demonstration_set.fingerprint(json.dumps(self._options, sort_keys=True))
+        taught = fit_state.demonstration_set
+        tool = self._kinematics.fingerprint(taught.kinds())
+        return taught.fingerprint(json.dumps(self._options, sort_keys=True) + tool)
 
     def _finish(self, fit_state: FitState, inputs: str, outcome: Outcome) -> None:
         self._under_way = None
