@@ -13,6 +13,7 @@
     ignored_outputs: [""]   # outputs of skills, such as a gripper's, that are not executed
     setpoint_rate: 100.0    # per second, for the two setpoint outputs
     frame: ""               # of the robot's poses; with kinematics, another name for base_link
+    transform_timeout: 1.0  # s after which a TF frame is stale
 
     joint_topics: [joint_states]          # JointState; the joints of several are joined by name
     pose_topic: current_pose              # PoseStamped, for pose setpoints without kinematics
@@ -56,3 +57,14 @@
       plane: [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0]  # their origin and axes: x y z qx qy qz qw
       plane_scale: 1.0                            # metres per unit
       tool_orientation: [""]                      # qx qy qz qw in the base; empty: they are joints
+
+    # Positions are in the joint's units.
+    gripper:
+      joint: ""     # in the joint states; empty: no gripper
+      action: ""    # GripperCommand or ParallelGripperCommand; empty: a joint of the arm's controller
+      output: ""    # the output of skills that the action follows; empty: the joint
+      closed: 0.0   # with the fingers touching
+      open: 0.0     # fully open; it may be the smaller
+      effort: 20.0  # the most that the action may press with, as a rule in N
+      squeeze: 0.0  # past the taught position; 0: to closed with an action, else a tenth of the stroke
+      timeout: 5.0  # s for which the arm waits for it

@@ -43,11 +43,15 @@ class TransformListener:
 
     def pose(self, frame: str, reference: str) -> Pose:
         """Where `frame` is in `reference`. Raises `TransformError`, which names the frame."""
+        self.catch_up()
+        return self.as_heard(frame, reference)
+
+    def as_heard(self, frame: str, reference: str) -> Pose:
+        """The same without catching up, so for any thread."""
         if self._tap is None and frame != reference:
             raise TransformError(
                 f"TF frame {quoted(frame)} cannot be looked up without the package tf2_msgs"
             )
-        self.catch_up()
         return self.tree.latest(frame, reference, now=self._now(), max_age=self._max_age)
 
     def catch_up(self) -> None:

@@ -10,6 +10,7 @@ class Ending(IntEnum):
     """The codes that supervision itself finds. Their values are those of `msg/Code.msg`."""
 
     OK = 0
+    START_TOO_FAR = 23
     BUSY = 24
     NOT_MOVING = 27
     NOT_CONFIGURED = 28
@@ -22,6 +23,9 @@ class Ending(IntEnum):
     CONTROLLER_ABORTED = 48
     CONTROLLER_LOST = 49
     PREEMPTED = 50
+    GRASP_MISSED = 51
+    OBJECT_LOST = 52
+    GRIPPER_FAILED = 53
 
 
 class Outcome(NamedTuple):

@@ -18,6 +18,7 @@ from lfd_gp_ros.nodes.policy_server.api.request import Request, read_request
 from lfd_gp_ros.nodes.policy_server.api.skill_action import SkillAction
 from lfd_gp_ros.nodes.policy_server.execution.commander import Commander
 from lfd_gp_ros.nodes.policy_server.robot.description import Robot
+from lfd_gp_ros.nodes.policy_server.robot.objects import Objects
 from lfd_gp_ros.nodes.policy_server.robot.state import RobotState
 from lfd_gp_ros.nodes.policy_server.settings import Settings
 from lfd_gp_ros.nodes.policy_server.skill_feed import SkillFeed
@@ -40,6 +41,7 @@ class PolicyServer(LfdNode):
         self._robot = robot = Robot(self, settings)
         self._state = state = RobotState(self, robot, settings)
         self._pulse = pulse = Pulse(self)
+        self._objects = Objects(robot, pulse)
         self._commander = commander = Commander(self, settings, robot, state, pulse)
         self._preview = preview = Preview(self, robot, settings.kinematics)
         self._skills = SkillFeed(self, settings.general.store)
@@ -75,11 +77,13 @@ class PolicyServer(LfdNode):
         return self._skills.get(name)
 
     async def _read(self, message: Any) -> Request:
-        return read_request(message, *await self._fetched(message.skill), self._general)
+        skill, revision = await self._fetched(message.skill)
+        looked = await self._objects.task(message.task, skill)
+        return read_request(message, skill, revision, looked, self._general)
 
     async def _update(self, request: Any, response: Any) -> None:
-        motion, response.warnings = await self._commander.change(request)
-        response.remaining = float(motion.supervisor.remaining)
+        motion, response.warnings = await self._commander.change(request, self._objects)
+        response.remaining = motion.remaining
         response.message = "the motion has been changed"
         self._preview.show(motion.plan)
 

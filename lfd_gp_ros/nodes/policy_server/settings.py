@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rclpy.node import Node
 
 from lfd_gp_ros.errors import InputError
+from lfd_gp_ros.motion.gripping.grips import Stroke
 from lfd_gp_ros.motion.outputs.names import check_output_names
 from lfd_gp_ros.nodes.parameters import declare, parameter
 from lfd_gp_ros.skill.modulation.via_points import VIA_RULES
@@ -12,6 +13,7 @@ from lfd_gp_ros.skill.modulation.via_points import VIA_RULES
 OUTPUTS = ("auto", "topic", "action", "joint_setpoints", "pose_setpoints")
 
 _TINY = 1e-6
+_JOINT_SQUEEZE = 0.1  # of the stroke: more than objects of one kind differ, and no tracking error
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,9 @@ class General:
         "",
         "The frame of the robot's poses, and of skills that name none; empty: any. With kinematics"
         " it is kinematics.base_link, and this can only be another name for that.",
+    )
+    transform_timeout: float = parameter(
+        1.0, "A TF frame is stale after this long, in s.", minimum=0.01, maximum=3600
     )
     joint_topics: tuple[str, ...] = parameter(
         ("joint_states",), "The JointState topics, whose joints are joined by name."
@@ -173,6 +178,44 @@ class KinematicsSettings:
 
 
 @dataclass(frozen=True)
+class GripperSettings:
+    """The gripper. None is commanded without `joint`, in whose units the positions are."""
+
+    joint: str = parameter("", "The gripper's joint in the joint states; empty: no gripper.")
+    action: str = parameter(
+        "",
+        "Its GripperCommand or ParallelGripperCommand action; empty: it is a joint of the arm's"
+        " controller.",
+    )
+    output: str = parameter("", "The output of skills that the action follows; empty: the joint.")
+    closed: float = parameter(0.0, "The joint's position with the fingers touching.")
+    open: float = parameter(0.0, "Its position when fully open, which may be the smaller.")
+    effort: float = parameter(
+        20.0, "The most that the action may press with, as a rule in N.", minimum=_TINY
+    )
+    squeeze: float = parameter(
+        0.0,
+        "How far past the taught position a grasp is commanded; 0: to closed with an action, and"
+        " else a tenth of the stroke.",
+        minimum=0,
+    )
+    timeout: float = parameter(5.0, "How long the arm waits for it, in s.", minimum=0.5)
+
+    def __post_init__(self) -> None:
+        if (self.action and not self.joint) or (self.output and not self.action):
+            raise InputError(
+                "parameter gripper.action needs gripper.joint, and gripper.output both"
+            )
+        if self.joint and self.open == self.closed:
+            raise InputError("parameters gripper.open and gripper.closed must differ")
+
+    def stroke(self) -> Stroke:
+        """Its positions."""
+        usual = abs(self.open - self.closed) * (1.0 if self.action else _JOINT_SQUEEZE)
+        return Stroke(self.closed, self.open, self.squeeze or usual)
+
+
+@dataclass(frozen=True)
 class Settings:
     """All the parameters."""
 
@@ -180,6 +223,14 @@ class Settings:
     limits: LimitSettings
     safety: Safety
     kinematics: KinematicsSettings
+    gripper: GripperSettings
+
+    @property
+    def not_for_the_arm(self) -> tuple[str, ...]:
+        """The outputs of skills that do not go to the arm's controller."""
+        gripper = self.gripper
+        own = (gripper.output or gripper.joint,) if gripper.action else ()
+        return self.general.ignored_outputs + own
 
     @classmethod
     def declared_on(cls, node: Node) -> "Settings":
@@ -189,4 +240,5 @@ class Settings:
             declare(node, LimitSettings, "limits."),
             declare(node, Safety, "safety."),
             declare(node, KinematicsSettings, "kinematics."),
+            declare(node, GripperSettings, "gripper."),
         )

@@ -50,10 +50,10 @@ class Generation:
         """Fill the response, or raise."""
         if message.execute:
             motion = await self._commander.start(lambda: self._read(message))
-            request, plan, timed, sent = motion.asked, motion.plan, motion.timed, motion.sent
+            request, plan, timed = motion.asked, motion.plan, motion.timed
             response.warnings = motion.warnings
             try:
-                await self._worker.compute(self._fill, response, plan, sent.points, sent.encoded)
+                await self._worker.compute(self._fill, response, plan, *motion.as_sent())
             except Exception as error:  # a client that is told of failure expects no motion
                 self._commander.stop(*explain(error))
                 raise

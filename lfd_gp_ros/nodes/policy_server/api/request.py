@@ -1,16 +1,16 @@
 """What a client asks for, read from its message."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from lfd_gp_ros.capacity import MAX_OUTPUTS, MAX_VIA_POINTS, check_size
 from lfd_gp_ros.errors import InputError, ViaPointError, listed
-from lfd_gp_ros.formats.recordings.messages import task_from_messages
 from lfd_gp_ros.motion import Limits, Trajectory
 from lfd_gp_ros.motion.demonstration import Task
 from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.timing import time_path
+from lfd_gp_ros.nodes.policy_server.robot.objects import Looked
 from lfd_gp_ros.nodes.policy_server.settings import General
 from lfd_gp_ros.skill import Plan, Skill, ViaPoint
 
@@ -23,6 +23,7 @@ class Request:
     skill: Skill
     revision: str
     task: Task
+    frames: Mapping[str, str]  # by pose variable, the TF frame that it named
     via_points: tuple[ViaPoint, ...]
     duration: float | None
     fastest: bool
@@ -48,7 +49,9 @@ class Request:
         )
 
 
-def read_request(message: Any, skill: Skill, revision: str, settings: General) -> Request:
+def read_request(
+    message: Any, skill: Skill, revision: str, looked: Looked, settings: General
+) -> Request:
     """The request in a message, with the defaults that its zeros stand for."""
     if message.fastest and message.duration:
         raise InputError("give either a duration or fastest, not both")
@@ -56,7 +59,8 @@ def read_request(message: Any, skill: Skill, revision: str, settings: General) -
         name=message.skill,
         skill=skill,
         revision=revision,
-        task=read_task(message.task, skill),
+        task=looked.task,
+        frames=looked.frames,
         via_points=read_via_points(message.via_points, skill),
         duration=message.duration or None,
         fastest=message.fastest,
@@ -64,12 +68,6 @@ def read_request(message: Any, skill: Skill, revision: str, settings: General) -
         via_rule=settings.via_rule,
         max_novelty=settings.max_novelty or None,
     )
-
-
-def read_task(messages: Sequence[Any], skill: Skill) -> Task:
-    """The values of `TaskVariable` messages, of the kinds that the skill knows."""
-    kinds = {variable.name: variable.kind for variable in skill.variables}
-    return task_from_messages(messages, kinds)
 
 
 def read_via_points(messages: Sequence[Any], skill: Skill) -> tuple[ViaPoint, ...]:

@@ -8,12 +8,12 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 
 from lfd_gp_ros.action import ExecuteSkill
-from lfd_gp_ros.motion.supervision.supervisor import Supervisor
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import explain
 from lfd_gp_ros.nodes.policy_server.api.preview import Preview
 from lfd_gp_ros.nodes.policy_server.api.request import Request
 from lfd_gp_ros.nodes.policy_server.execution.commander import Commander
+from lfd_gp_ros.nodes.policy_server.execution.motion import Motion
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse
 
 Feedback = ExecuteSkill.Feedback
@@ -65,7 +65,7 @@ class SkillAction:
         self._preview.show(motion.plan)
         supervisor = motion.supervisor
         while (outcome := supervisor.outcome) is None:
-            goal.publish_feedback(_feedback(supervisor))
+            goal.publish_feedback(_feedback(motion))
             await self._pulse.next()
         result.code, result.message = outcome
         result.phase, result.warnings = supervisor.phase, motion.warnings + supervisor.warnings
@@ -73,11 +73,12 @@ class SkillAction:
         result.novelty, result.revision = float(motion.plan.novelty), motion.asked.revision
 
 
-def _feedback(supervisor: Supervisor) -> Any:
+def _feedback(motion: Motion) -> Any:
+    supervisor = motion.supervisor
     running = Feedback.RUNNING if supervisor.phase > 0 else Feedback.LEADING_IN
     return Feedback(
         state=Feedback.STOPPING if supervisor.cause else running,
         phase=supervisor.phase,
-        remaining=float(supervisor.remaining),
+        remaining=motion.remaining,
         tracking_error=float(supervisor.tracking_error),
     )

@@ -10,9 +10,9 @@ from rclpy.node import Node
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import quoted
 from lfd_gp_ros.motion import Trajectory
+from lfd_gp_ros.motion.gripping.sequence import Leg, NoGrips
 from lfd_gp_ros.motion.supervision.endings import Outcome
 from lfd_gp_ros.motion.supervision.evidence import at_rest
-from lfd_gp_ros.motion.supervision.handover import Command, from_rest
 from lfd_gp_ros.motion.supervision.link import Reading, Rules
 from lfd_gp_ros.motion.supervision.supervisor import Supervisor
 from lfd_gp_ros.motion.transitions import with_lead_in
@@ -22,8 +22,10 @@ from lfd_gp_ros.nodes.policy_server.api.request import Request
 from lfd_gp_ros.nodes.policy_server.execution.link import Check, RosLink
 from lfd_gp_ros.nodes.policy_server.execution.motion import Motion
 from lfd_gp_ros.nodes.policy_server.outputs.controller import Controller
+from lfd_gp_ros.nodes.policy_server.outputs.gripper import GripperOutput
 from lfd_gp_ros.nodes.policy_server.robot.description import Robot
 from lfd_gp_ros.nodes.policy_server.robot.joint_mapping import JointMapping
+from lfd_gp_ros.nodes.policy_server.robot.objects import Objects
 from lfd_gp_ros.nodes.policy_server.robot.state import RobotState
 from lfd_gp_ros.nodes.policy_server.settings import Settings
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse, Worker
@@ -50,6 +52,7 @@ class Commander:
         self._node, self._settings, self._robot, self._state = node, settings, robot, state
         self._pulse, self._worker = pulse, Worker(node)
         self.controller = Controller(node, settings.general, pulse, state.clock)
+        self._gripper = GripperOutput(node, settings, state, pulse)
         self._rules = Rules(*(getattr(settings.safety, field.name) for field in fields(Rules)))
         self.checks: list[Check] = []
         self.watchers: list[Callable[[Motion], None]] = []
@@ -86,7 +89,7 @@ class Commander:
             raise RefusedError(*supervisor.outcome)
         return motion
 
-    async def change(self, message: Any) -> tuple[Motion, list[str]]:
+    async def change(self, message: Any, objects: Objects) -> tuple[Motion, list[str]]:
         """Apply an `UpdateMotion` request. Returns the motion, and warnings."""
         if (motion := self.motion) is None:
             raise RefusedError(Code.NOT_MOVING, "no motion is under way")
@@ -94,7 +97,7 @@ class Commander:
             raise RefusedError(Code.BUSY, "another change is being worked out")
         self._changing = True
         try:
-            return motion, await motion.change(message, self._worker, self._pulse)
+            return motion, await motion.change(message, objects, self._worker, self._pulse)
         finally:
             self._changing = False
 
@@ -108,12 +111,14 @@ class Commander:
     async def _begin(self, request: Request, canceled: Callable[[], bool]) -> Motion:
         plan = await self._worker.compute(request.plan)
         link = await self._link(request)
+        grips = await self._gripper.sequence(request.skill.names, link)
         start = await self._resting(link)
         await self._check_clock()
         warnings = await link.synchronise(self._pulse)
-        timed, command = await self._worker.compute(
-            self._prepare, request, plan, link, start.positions
+        timed, legs = await self._worker.compute(
+            self._prepare, request, plan, link, grips, start.positions
         )
+        command = legs[0].command
         moved = link.distance((await self._read(link)).positions, start.positions)
         if self._veto or canceled():
             raise RefusedError(*(self._veto or (Code.CANCELED, "canceled before the arm moved")))
@@ -121,11 +126,14 @@ class Commander:
             raise RefusedError(Code.BUSY, f"the arm moved by {moved:.3g} while this was planned")
         link.output.begin(link.mapping.names)
         supervisor = Supervisor(link, command, self._rules, self._state.clock.both)
+        grips.follow(legs)
         warnings = [*plan.warnings, *command.trajectory.warnings, *link.mapping.warnings, *warnings]
         self._node.get_logger().info(f"executing {quoted(request.name)} on {link.name}")
         for warning in warnings:
             self._node.get_logger().warning(warning)
-        return Motion(request, plan, timed, command, link.mapping, supervisor, warnings)
+        return Motion(
+            request, plan, timed, legs, link.mapping, supervisor, warnings, grips, request.frames
+        )
 
     async def _link(self, request: Request) -> RosLink:
         def all_found() -> bool:
@@ -140,6 +148,7 @@ class Commander:
         parameters = await self.controller.parameters()
         joints = self._settings.general.joints or tuple((parameters or {}).get("joints", ()))
         mapping = JointMapping(request.skill, self._robot, self._settings, joints)
+        mapping.warnings += self._gripper.warnings(parameters)
         if not self._state.hears_anything():
             self._check_state(mapping)
         return RosLink(
@@ -182,10 +191,11 @@ class Commander:
             raise RefusedError(Code.NO_JOINT_STATE, f"there is no fresh state: {problem}")
 
     def _prepare(
-        self, request: Request, plan: Plan, link: RosLink, start: Floats
-    ) -> tuple[Trajectory, Command]:
+        self, request: Request, plan: Plan, link: RosLink, grips: NoGrips, start: Floats
+    ) -> tuple[Trajectory, list[Leg]]:
         mapping = link.mapping
-        path = mapping.path(plan.path, start)
+        route = grips.route(plan.path, mapping.path(plan.path, start))
+        path = route.path
         distances = np.abs(mapping.nearest(path.spline(0.0), start) - start) / mapping.units
         if distances.max() > (allowed := self._settings.safety.max_start_distance):
             raise RefusedError(
@@ -195,7 +205,7 @@ class Commander:
                 f" past safety.max_start_distance of {allowed:g}",
             )
         timed = request.timed(self._state.in_measured_frame(path), mapping.limits)
-        return timed, from_rest(link, with_lead_in(timed, start, mapping.limits, request.rate))
+        return timed, grips.legs(with_lead_in(timed, start, mapping.limits, request.rate), route)
 
     async def _supervise(self, motion: Motion, canceled: Callable[[], bool]) -> None:
         supervisor = motion.supervisor
@@ -207,10 +217,14 @@ class Commander:
                 supervisor.look()
             except Exception as error:  # an arm that cannot be watched must not go on
                 supervisor.abandon(Outcome(*explain(error)))
-            for watcher in self.watchers:
+            for watcher in (*self.watchers, _work_gripper):  # last, so that any stop forestalls it
                 try:
                     watcher(motion)
                 except Exception as error:
                     supervisor.stop(*explain(error))
         self.motion, self.last_outcome = None, supervisor.outcome
         self._node.get_logger().info(f"the motion has ended: {supervisor.outcome.message}")
+
+
+def _work_gripper(motion: Motion) -> None:
+    motion.grips.look(motion.supervisor)

@@ -1,21 +1,23 @@
 """A motion as its client knows it: what was asked for, and the changes made on the way."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 from lfd_gp_ros.arrays import finite_array
 from lfd_gp_ros.capacity import MAX_VIA_POINTS
 from lfd_gp_ros.errors import InputError, ViaPointError
 from lfd_gp_ros.motion import Trajectory
-from lfd_gp_ros.motion.excerpts import phase_at
-from lfd_gp_ros.motion.path import Path
+from lfd_gp_ros.motion.excerpts import joined, phase_at
+from lfd_gp_ros.motion.gripping.sequence import Leg, NoGrips, Route
 from lfd_gp_ros.motion.sampling import sample
-from lfd_gp_ros.motion.supervision.handover import Command, Seam, continuing
+from lfd_gp_ros.motion.supervision.handover import Command, Seam
 from lfd_gp_ros.motion.supervision.supervisor import Supervisor
 from lfd_gp_ros.motion.transitions import spliced
-from lfd_gp_ros.nodes.policy_server.api.request import Request, read_task, read_via_points
+from lfd_gp_ros.nodes.policy_server.api.request import Request, read_via_points
 from lfd_gp_ros.nodes.policy_server.robot.joint_mapping import JointMapping
+from lfd_gp_ros.nodes.policy_server.robot.objects import Objects
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse, Worker
 from lfd_gp_ros.skill import Plan, ViaPoint
 
@@ -30,50 +32,71 @@ class Motion:
         asked: the request as it first was.
         plan: the skill's latest plan.
         timed: the first trajectory, without its lead-in.
-        sent: the same with it, as it went to the controller.
+        sent: the same with it, as the legs that go to the controller one by one.
         mapping: from the skill's outputs to the controller's.
         supervisor: what watches the arm.
         warnings: what the client should know.
+        grips: what works the gripper, and sends each leg after the first.
+        frames: by pose variable, the TF frame that it last named.
         speed: relative to `asked`.
     """
 
     asked: Request
     plan: Plan
     timed: Trajectory
-    sent: Command
+    sent: list[Leg]
     mapping: JointMapping
     supervisor: Supervisor
     warnings: list[str]
+    grips: NoGrips
+    frames: Mapping[str, str]
     speed: float = 1.0
 
-    async def change(self, message: Any, worker: Worker, pulse: Pulse) -> list[str]:
+    @property
+    def remaining(self) -> float:
+        """In s at full speed, without any wait for the gripper."""
+        return float(self.supervisor.remaining + sum(leg.duration for leg in self.grips.later()))
+
+    def as_sent(self) -> tuple[Trajectory, Any]:
+        """The points of all of `sent`, and their form on the wire if they went as one."""
+        first, *later = (leg.command for leg in self.sent)
+        points = reduce(joined, (each.trajectory for each in later), first.points)
+        return points, None if later else first.encoded
+
+    async def change(
+        self, message: Any, objects: Objects, worker: Worker, pulse: Pulse
+    ) -> list[str]:
         """Splice in what an `UpdateMotion` request asks for, or raise. Returns warnings."""
         speed = float(finite_array("speed", message.speed)) or self.speed
         if speed < 0:
             raise InputError(f"speed cannot be negative: {speed:g}")
         added = read_via_points(message.via_points, self.asked.skill)
+        ahead = phase_at(self.supervisor.trajectory, self.supervisor.commanded_time)
+        looked = await objects.changed(message, self.asked.skill, self.frames, self.plan, ahead)
         trajectory, time = self.supervisor.trajectory, self.supervisor.commanded_time
         phase = phase_at(trajectory, time)
         _check_ahead(added, phase)
         kept = _kept(self.plan.via_points, added, phase, message.replace_via_points)
-        request = replace(
-            self.asked,
-            task={**self.plan.task, **read_task(message.task, self.asked.skill)},
-            via_points=(*kept, *added),
-        )
+        request = replace(self.asked, task=looked.task, via_points=(*kept, *added))
         request = await worker.compute(self._at_speed, request, speed)
         plan = await worker.compute(request.plan)
         placed = plan.via_points[len(kept) :]
         _check_ahead(placed, phase)
         where = sample(trajectory, time).positions
         path = await worker.compute(self.mapping.path, plan.path, where, phase)
-        change = self.supervisor.change(
-            lambda seam: worker.submit(self._spliced, request, path, placed, seam)
-        )
+        route = await worker.compute(self.grips.route, plan.path, path)
+        legs: list[Leg] = []
+
+        def build(seam: Seam) -> Command:
+            legs[:] = self._spliced(request, route, placed, seam)
+            return legs[0].command
+
+        change = self.supervisor.change(lambda seam: worker.submit(build, seam))
         await pulse.until(lambda: change.done)
         warnings = change.result().trajectory.warnings
-        self.plan, self.speed = plan, speed
-        return [*plan.warnings, *warnings]
+        self.grips.follow(legs)
+        self.plan, self.speed, self.frames = plan, speed, looked.frames
+        return [*looked.warnings, *plan.warnings, *warnings]
 
     def _at_speed(self, request: Request, speed: float) -> Request:
         if speed < 1 and (request.fastest or self.timed.slowed):  # or it might not slow at all
@@ -84,19 +107,19 @@ class Motion:
         return replace(request, duration=duration / speed)
 
     def _spliced(
-        self, request: Request, path: Path, added: Sequence[ViaPoint], seam: Seam
-    ) -> Command:
+        self, request: Request, route: Route, added: Sequence[ViaPoint], seam: Seam
+    ) -> list[Leg]:
         _check_ahead(added, phase_at(seam.tail, seam.time))
         trajectory = spliced(
             replace(seam.tail, warnings=()),
             seam.time,
-            path,
+            route.path,
             self.mapping.limits,
             duration=request.duration,
             rate=request.rate,
             fastest=request.fastest,
         )
-        return continuing(self.supervisor.link, seam, trajectory)
+        return self.grips.legs(trajectory, route, seam)
 
 
 def _check_ahead(via_points: Sequence[ViaPoint], phase: float) -> None:

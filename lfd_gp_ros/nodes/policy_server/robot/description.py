@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path as FilePath
 
@@ -17,6 +18,7 @@ from lfd_gp_ros.formats.robot.urdf import fixed_links, limits_from_urdf
 from lfd_gp_ros.formats.text import read_text
 from lfd_gp_ros.motion import Limits, Pose
 from lfd_gp_ros.motion.kinematics import Chain, on_plane
+from lfd_gp_ros.motion.kinematics.chain import check_tool
 from lfd_gp_ros.motion.kinematics.frames import in_frame
 from lfd_gp_ros.motion.outputs.names import is_pose
 from lfd_gp_ros.motion.path import Path
@@ -25,6 +27,7 @@ from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError
 from lfd_gp_ros.nodes.policy_server.settings import LimitSettings, Settings
 from lfd_gp_ros.nodes.qos import LATCHED
+from lfd_gp_ros.nodes.transforms import TransformListener
 
 _RAMP_TIME = 0.1  # s in which a joint with no jerk limit may reach its acceleration limit
 _SAME_FRAME = 1e-4  # m and rad: a URDF's rounding, and well below an arm's accuracy
@@ -35,12 +38,15 @@ class Robot:
 
     Attributes:
         problem: why the robot's description cannot be used; empty if it can, or there is none.
+        transforms: TF.
+        measured_frame: that of the tool's measured pose, where one is heard.
     """
 
     def __init__(self, node: Node, settings: Settings) -> None:
         self._node, self._settings = node, settings
         self._from_parameters = _parameter_limits(settings.limits, settings.general.joints)
-        self._urdf = self.problem = ""
+        self._urdf = self.problem = self.measured_frame = ""
+        self.transforms = TransformListener(node, settings.general.transform_timeout)
         self._links = TransformTree()
         self._chains = threading.local()
         self._limits = self._layered(Limits())
@@ -68,7 +74,7 @@ class Robot:
     @property
     def frame(self) -> str:
         """The frame that poses must be in; empty if any will do."""
-        base = self._settings.kinematics.base_link if self.has_kinematics else ""
+        base = self._settings.kinematics.base_link if self.has_kinematics else self.measured_frame
         return self._settings.general.frame or base
 
     def description_is_due(self) -> bool:
@@ -102,23 +108,46 @@ class Robot:
         if not is_pose(path.names):
             plane, orientation = np.array(links.plane), np.array(links.tool_orientation)
             path = on_plane(path, plane, links.plane_scale, orientation)
-            return replace(path, frame=self.frame or links.base_link)
+            return replace(path, frame=self._settings.general.frame or links.base_link)
+        if self.has_kinematics:
+            check_tool(path, self.link)
         return in_frame(path, self.placement(path.frame), self.frame or path.frame)
 
     def placement(self, frame: str) -> Pose:
-        """Where a skill's frame is in the robot's, or a refusal. An empty one is the robot's."""
+        """Where a skill's frame is in the robot's, or a refusal. An empty one is the robot's.
+
+        Fixed joints of the description say so, or else TF as it was last heard.
+        """
         if not (frame and self.frame) or frame == self.frame:
             return Pose([0, 0, 0])
-        base = self._settings.kinematics.base_link if self.has_kinematics else self.frame
+        with suppress(TransformError):
+            return self._links.latest(frame, self._base)
         try:
-            return self._links.latest(frame, base)
-        except TransformError:
+            return self.transforms.as_heard(frame, self._base)
+        except TransformError as error:
+            is_known = frame.lstrip("/") in self.transforms.tree.frames()
             raise RefusedError(
-                Code.NOT_CONFIGURED,
+                Code.NO_TRANSFORM if is_known else Code.NOT_CONFIGURED,
                 f"the skill was taught in the frame {quoted(frame)}, but the robot's poses are in"
-                f" {quoted(self.frame)}, and no fixed joints of its description join the two; set"
-                " parameter frame only if they have the same origin and the same axes",
+                f" {quoted(self.frame)}, and neither its description nor TF joins the two: {error};"
+                " set parameter frame only if they have the same origin and the same axes",
             ) from None
+
+    def locate(self, frame: str, reference: str, outputs: Sequence[str]) -> Pose:
+        """Where TF last had a frame, for a skill with these outputs in the frame `reference`."""
+        links = self._settings.kinematics
+        if is_pose(outputs) or not self.moves_the_tool(outputs):
+            is_own = reference in ("", self.frame)
+            return self.transforms.as_heard(frame, self._base if is_own else reference)
+        plane = Pose(links.plane[:3], links.plane[3:])
+        pose = plane.inverse() @ self.transforms.as_heard(frame, self._base)
+        return Pose(np.array(pose.position) / links.plane_scale, pose.orientation)
+
+    @property
+    def _base(self) -> str:
+        """The name by which the description and TF know the robot's frame."""
+        link = self._settings.kinematics.base_link
+        return link if self.has_kinematics else self.frame or link
 
     def limits(self) -> Limits:
         """All that are known, scaled. Refuses while the description cannot be used."""

@@ -36,7 +36,7 @@ class JointMapping:
         self._robot, self._coordinates = robot, skill.coordinates
         self._poses = settings.general.output == "pose_setpoints"
         self._through_tool = robot.moves_the_tool(skill.coordinates.pose_names)
-        ignored = settings.general.ignored_outputs
+        ignored = settings.not_for_the_arm
         self._driven = [name for name in self._outputs(skill) if name not in ignored]
         self.names = POSE_NAMES if self._poses else tuple(controller_joints or self._driven)
         self._check_match()
@@ -104,5 +104,6 @@ class JointMapping:
             raise RefusedError(
                 Code.JOINT_MISMATCH,
                 f"the skill moves {listed(extra)}, but the controller has {listed(self.names)};"
-                " to go without, list them in parameter ignored_outputs",
+                " to command a gripper, set parameters gripper.joint and gripper.action, and to"
+                " go without, list them in parameter ignored_outputs",
             )

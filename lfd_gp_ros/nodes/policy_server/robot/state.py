@@ -1,6 +1,6 @@
 """Where the arm is, in the terms that it is commanded in."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from geometry_msgs.msg import PoseStamped
@@ -30,6 +30,8 @@ class RobotState:
 
     Attributes:
         clock: the one that readings are timed by.
+        joints: all that are heard, a gripper's too.
+        corrections: by joint, from its measured position to the one that `read` gives.
     """
 
     def __init__(self, node: Node, robot: Robot, settings: Settings) -> None:
@@ -44,7 +46,13 @@ class RobotState:
             for topic in dict.fromkeys(topics)
         ]
         self._measurements = Measurements(" or ".join(names), settings.safety.state_timeout)
-        self._frame = ""
+        self.joints, self._frame = self._measurements, ""
+        self.corrections: dict[str, Callable[[float], float]] = {}
+        if kind is PoseStamped and settings.gripper.joint:
+            topics = tuple(dict.fromkeys(settings.general.joint_topics))
+            self.joints = Measurements(" or ".join(topics), settings.safety.state_timeout)
+            for topic in topics:
+                node.create_subscription(JointState, topic, self._on_joints, any_publisher(_DEPTH))
 
     def hears_anything(self) -> bool:
         """Whether any state is fresh."""
@@ -58,7 +66,11 @@ class RobotState:
     def read(self, names: Sequence[str]) -> Reading:
         """The latest state of `names`, which must have no `problem`."""
         if not self._through_kinematics:
-            return self._measurements.read(names)
+            reading = self._measurements.read(names)
+            for column, name in enumerate(names):
+                if correct := self.corrections.get(name):
+                    reading.positions[column] = correct(reading.positions[column])
+            return reading
         chain = self._robot.chain()
         joints = self._measurements.read(chain.joints)
         rates = joints.velocities[None]
@@ -83,9 +95,7 @@ class RobotState:
 
     def _on_joints(self, message: JointState) -> None:
         stamp, now = seconds(message.header.stamp), self.clock.now()
-        self._measurements.record(
-            message.name, message.position, message.velocity, stamp=stamp, now=now
-        )
+        self.joints.record(message.name, message.position, message.velocity, stamp=stamp, now=now)
 
     def _on_pose(self, message: PoseStamped) -> None:
         stamp, now, pose = (
@@ -94,5 +104,5 @@ class RobotState:
             pose_values(message.pose),
         )
         if any(pose[3:]):
-            self._frame = message.header.frame_id
+            self._frame = self._robot.measured_frame = message.header.frame_id
             self._measurements.record(POSE_NAMES, pose, (), stamp=stamp, now=now)
