@@ -14,11 +14,15 @@ export AMENT_PREFIX_PATH := $(VENV)
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
 export ROS_LOCALHOST_ONLY := 1
 
-.PHONY: demo install test test-quick lint docs test-colcon test-install test-oldest benchmarks clean
+.PHONY: demo demo-pick install test test-quick lint docs test-colcon test-install test-oldest benchmarks clean
 .NOTPARALLEL:
 
 demo: install
 	$(BIN)/lfd-gp demo --output demo_output
+
+# control_msgs and tf2_msgs have no wheels, so they are generated as for the tests.
+demo-pick: install .venv/with-simulation
+	$(BIN)/python -m test.interfaces $(BIN)/lfd-gp demo --pick --output demo_output
 
 install: .venv/installed
 

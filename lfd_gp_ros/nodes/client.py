@@ -79,6 +79,16 @@ class Client:
         self._greet(f"{self.node.resolve_topic_name(name)}/_action/send_goal")
         return client
 
+    def result(self, action: ActionClient, goal: Any, timeout: float = 60.0) -> Any:
+        """Send a goal, and return its result."""
+        answer = action.send_goal_async(goal)
+        self.wait_for("the goal to be accepted", answer.done, timeout)
+        if not answer.result().accepted:
+            raise LfdError("the goal was rejected")
+        outcome = answer.result().get_result_async()
+        self.wait_for("the goal's result", outcome.done, timeout)
+        return outcome.result().result
+
     def _greet(self, service: str) -> None:
         """Wait until the node that offers the service has discovered all of this node's clients.
 

@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from sensor_msgs.msg import JointState
 
 from lfd_gp_ros.action import ExecuteSkill
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.errors import LfdError, MissingDependencyError
+from lfd_gp_ros.errors import MissingDependencyError
 from lfd_gp_ros.formats import read_demonstrations, write_demonstrations
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.msg import ViaPoint
@@ -18,11 +19,12 @@ from lfd_gp_ros.nodes.client import Client
 from lfd_gp_ros.nodes.conversion import task_messages
 from lfd_gp_ros.nodes.demo import letters
 from lfd_gp_ros.nodes.demo.planar_arm import JOINTS, joint_angles, pen_positions
+from lfd_gp_ros.nodes.demo.stage import node_parameters, running, succeeded, wait_until_served
 from lfd_gp_ros.nodes.qos import LOSSLESS
-from lfd_gp_ros.nodes.replay import replay, wait_until_fitted
+from lfd_gp_ros.nodes.replay import replay
 from lfd_gp_ros.plots.demo_figure import Writing, plot_demo
 from lfd_gp_ros.skill.evaluation.metrics import path_error
-from lfd_gp_ros.srv import DescribeSkill, GenerateTrajectory
+from lfd_gp_ros.srv import GenerateTrajectory
 
 SKILL = "writing"
 
@@ -30,7 +32,12 @@ _NEW_SIZE = 4
 _BENT_LETTER, _VIA_PHASE = "C", 0.5
 _VIA_OFFSET = np.array([-0.015, 0.0])  # m
 _AT_THE_START = 1e-4  # m: nearer than this, the lead-in is over
-_FIT_TIME = 300.0  # s, on the slowest of machines
+
+
+def run_demo(output: Path) -> None:
+    """Start the nodes, perform, and end them."""
+    with TemporaryDirectory() as store, running(node_parameters(store), output) as client:
+        perform(client, output)
 
 
 def perform(client: Client, output: Path) -> None:
@@ -65,15 +72,8 @@ def _teach(client: Client, bag: Path) -> list[Demonstration]:
     except MissingDependencyError as error:
         _say(f"Teaching {len(taught)} synthetic demonstrations, with no bag; {error}")
     replay(client, [(SKILL, each) for each in taught])
-    status = wait_until_fitted(client, SKILL, _FIT_TIME)
-    if status.state != status.READY:
-        raise LfdError(f"the learner could not fit the skill: {status.message}")
+    status = wait_until_served(client, SKILL, len(taught))
     _say(f"The learner fitted {status.conditions} conditions in {status.fit_seconds:.1f} s.")
-    describe = DescribeSkill.Request(skill=SKILL)
-    client.wait_for(
-        "the policy server to have the skill",
-        lambda: client.call(DescribeSkill, "describe_skill", describe).revision == status.revision,
-    )
     return taught
 
 
@@ -87,17 +87,13 @@ class _Pen:
 
     def ask(self, letter: str, via_points: Sequence[ViaPoint] = ()) -> Any:
         request = GenerateTrajectory.Request(**_request(letter, via_points))
-        return _succeeded(self._client.call(GenerateTrajectory, "generate_trajectory", request))
+        return succeeded(self._client.call(GenerateTrajectory, "generate_trajectory", request))
 
     def write(self, letter: str, via_points: Sequence[ViaPoint] = ()) -> Writing:
         client, planned = self._client, _planned(self.ask(letter, via_points))
         self._states.clear()
         goal = ExecuteSkill.Goal(**_request(letter, via_points))
-        accepted = self._action.send_goal_async(goal)
-        client.wait_for("the goal to be accepted", accepted.done)
-        outcome = accepted.result().get_result_async()
-        client.wait_for("the arm to arrive", outcome.done)
-        result = _succeeded(outcome.result().result)
+        result = succeeded(client.result(self._action, goal))
 
         rows = [[state.position[state.name.index(j)] for j in JOINTS] for state in self._states]
         measured = pen_positions(np.array(rows))
@@ -120,12 +116,6 @@ def _planned(reply: Any) -> Floats:
     columns = [reply.trajectory.joint_names.index(joint) for joint in JOINTS]
     joints = np.array([point.positions for point in reply.trajectory.points])
     return pen_positions(joints[:, columns])
-
-
-def _succeeded(reply: Any) -> Any:
-    if not reply.success:
-        raise LfdError(f"the policy server answered with code {reply.code}: {reply.message}")
-    return reply
 
 
 def _say(text: str) -> None:
