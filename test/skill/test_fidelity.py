@@ -67,6 +67,13 @@ def test_an_aborted_take_needs_no_replicate(rng):
     assert "demonstration 6 may have been aborted" in skill.generate({"goal": 1.5}).warnings[0]
 
 
+@pytest.mark.parametrize("effect", [np.sqrt, np.square, lambda v: np.tanh(4 * v)])
+def test_a_take_that_is_short_because_its_task_is_stays(rng, effect):
+    values = np.linspace(0, 1, 10).tolist()
+    takes = [reach(rng, {"v": v}, goal=0.1 + effect(v), bow=0.0, stray=0.003) for v in values]
+    assert sum(Skill.fit(takes).counts) == 10
+
+
 def test_takes_with_no_majority_are_kept_and_said_to_disagree(rng):
     skill = Skill.fit([reach(rng, bow=bow) for bow in (0.3, -0.3, 0.3, -0.3)])
     assert skill.counts == (4,)

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.motion.arc_length import arc_lengths
 from lfd_gp_ros.skill.fidelity.curves import STEP, Curve, gaps
 from lfd_gp_ros.skill.fidelity.takes import Survey, Take
 
@@ -19,6 +20,7 @@ _APART = 0.25  # sizes: one hand's letters and reaches seldom differ by more
 _CLEARLY = 4.0  # times what the majority differ by among themselves
 _SHORT = 0.85  # of the length, before which a take must stop to count as aborted
 _ON_THE_WAY = 0.4  # of the distance to the whole motion: how near an aborted take keeps to it
+_BEYOND = 0.95  # of the others' least length: below it, no take shows that their trend still holds
 _WITNESSES = 5  # of the majority, that a doubtful take is compared with
 
 
@@ -54,27 +56,42 @@ def aborted_along_a_trend(
 ) -> Iterator[tuple[Take, str]]:
     """Those that stop short of what the others predict, linearly in (N, V) task variables.
 
-    Another route is no fault here: a take's own task may be what calls for it.
+    Another route is no fault here: a take's own task may be what calls for it. So may a shorter
+    one, where the effect is not linear, and so the trend must hold for all the others' lengths.
     """
     numbers = numbers[:, np.ptp(numbers, axis=0) > 0]
     design = np.column_stack([np.ones(len(takes)), (numbers - numbers.mean(0)) / numbers.std(0)])
-    kept = np.arange(len(takes))
-    outlines = survey.outlines(takes) if len(takes) >= design.shape[1] + 2 else np.empty(0)
+    if len(takes) < design.shape[1] + 2:
+        return
+    kept, outlines = np.arange(len(takes)), survey.outlines(takes)
+    lengths = arc_lengths(outlines)[:, -1:, None]
+    short: list[tuple[Take, str]] = []
+    least = np.inf  # of their lengths' shortfalls
     while len(kept) >= design.shape[1] + 2 and 2 * (len(kept) - 1) > len(takes):
         residuals, left = _residuals(design[kept], outlines[kept])
         worst = int((np.square(residuals).sum(axis=(1, 2)) / left).argmax())
         take, misses = takes[kept[worst]], residuals[worst] / left[worst]
         expected, gap = outlines[kept[worst]] - misses, float(gaps(misses))
-        kept = np.delete(kept, worst)
-        if gap < _APART:
-            return
-        residuals, left = _residuals(design[kept], outlines[kept])
-        usual = np.median(gaps(residuals) / left)
         whole = Curve(np.arange(len(expected), dtype=float), expected)
-        share = share_done(survey.curve(take), whole, gap)
-        if not share or gap < _CLEARLY * usual:
+        if gap < _APART or not (share := share_done(survey.curve(take), whole, gap)):
             return
-        yield take, aborted(share)
+        short.append((take, aborted(share)))
+        least = min(least, -_standardised(design[kept], lengths[kept])[worst])
+        row, kept = design[kept[worst]], np.delete(kept, worst)
+        slopes = np.linalg.pinv(design[kept]) @ lengths[kept].ravel()
+        if row @ slopes < _BEYOND * (design[kept] @ slopes).min():
+            return
+        # The fewer residuals there are, the more easily they are all small by chance.
+        clearly = _CLEARLY * (0.5 + 1 / (len(kept) - design.shape[1]))
+        if least > clearly * np.abs(_standardised(design[kept], lengths[kept])).max():
+            yield from short
+            short, least = [], np.inf
+
+
+def _standardised(design: Floats, lengths: Floats) -> Floats:
+    """(N,) residuals of (N, 1, 1) lengths, scaled to be alike however far out their tasks lie."""
+    residuals, left = _residuals(design, lengths)
+    return residuals.ravel() / np.sqrt(left)
 
 
 def _residuals(design: Floats, outlines: Floats) -> tuple[Floats, Floats]:
