@@ -62,7 +62,7 @@ class Skill:
         seen = self.model.observations
         self.conditions, self.counts = self._space.tasks, self._space.counts
         self.duration = float(np.average(policy.timing.durations, weights=seen.counts))
-        self.warnings = (*self.options.groups(self.variables)[1], *policy.warnings, *self._doubts)
+        self.warnings = (*self.options.groups(self.variables)[1], *self._doubts)
         self.posture: Posture | None = None
         self._findings: tuple[Finding, ...] = ()
         self._review: Review | None = None
@@ -93,7 +93,7 @@ class Skill:
         skill.posture = typical([each.posture for each in demonstrations])
         if model and model.lends:  # the whole was reviewed
             return skill
-        findings = review.findings(skill.plan, bool(aligned and aligned.changes))
+        findings = review.findings(skill.plan, learnt.left_out, bool(aligned and aligned.changes))
         return skill._reviewed(findings, review)
 
     def generate(

@@ -68,7 +68,6 @@ def to_state(
         "model": model,
         "findings": [each.state() for each in findings],
         "courses": None,  # in a skill that was fitted as format 1
-        "warnings": list(policy.warnings),
         **of_tasks,
     }
     arrays |= {_MODEL + name: array for name, array in model_arrays.items()}
@@ -159,7 +158,6 @@ def _policy(document: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Policy
         courses,
         timing(taught, trend),
         Variability(bands, stored("variability_jitter"), stored("variability_profiles")),
-        () if is_first else _sentences(document["warnings"]),
     )
 
 
@@ -194,12 +192,6 @@ def _courses(entry: Mapping[str, Any], means: Floats, coordinates: Coordinates) 
     if np.unique(labels).tolist() != list(range(len(events))):
         raise InputError("its courses do not match its conditions")
     return Courses(labels.astype(np.intp), means, tuple(events))
-
-
-def _sentences(entries: object) -> tuple[str, ...]:
-    if not isinstance(entries, list) or not all(isinstance(each, str) for each in entries):
-        raise InputError("its warnings are not a list of text")
-    return tuple(entries)
 
 
 def _options(document: Mapping[str, Any]) -> FitOptions:

@@ -29,11 +29,15 @@ _FEWEST_FOR_A_TREND = 3  # scenes: between two, a trend would only copy the teac
 
 @dataclass(frozen=True, eq=False)
 class TaskPolicy:
-    """The tasks that were taught, the policy over the model's inputs, and any task frames."""
+    """The tasks that were taught, the policy over the model's inputs, and any task frames.
+
+    `left_out` is that of the aligned dataset, if this was just fitted.
+    """
 
     space: TaskSpace
     policy: Policy
     frames: TaskFrames | None = None
+    left_out: tuple[int, ...] = ()
 
     @classmethod
     def fit(
@@ -56,7 +60,7 @@ class TaskPolicy:
         aligned = AlignedDataset.of(demonstrations, options, extendable)
         # A loaded skill has no alignment to extend, so its model alone judges what has changed.
         model = model if aligned.changes or not extendable else None
-        return cls(space, Policy.fit(aligned, options, model)), aligned
+        return cls(space, Policy.fit(aligned, options, model), None, aligned.left_out), aligned
 
     @classmethod
     def _with_frames(
@@ -81,7 +85,7 @@ class TaskPolicy:
             return cls._with_frames(space, demonstrations, names, options, frames.origin)
         policy = Policy.fit(replace(aligned, alignment=alignment), options, None)
         learnt = TaskSpace.of([demonstrations[source].task for source in aligned.dataset.sources])
-        return cls(learnt, policy, frames)
+        return cls(learnt, policy, frames, aligned.left_out)
 
     def condition(self, task: Task, moves: Floats | None = None) -> Floats:
         """(V,): a checked task as the model takes it. `moves` are its frames', if known."""

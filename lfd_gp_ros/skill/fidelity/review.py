@@ -4,19 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_CONDITIONS, check_size
 from lfd_gp_ros.errors import listed, quoted
 from lfd_gp_ros.motion.demonstration import Demonstration, Task
 from lfd_gp_ros.motion.outputs.discovery import Declaration
 from lfd_gp_ros.motion.outputs.jumps import hidden_wraps
-from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.pose import Pose
 from lfd_gp_ros.skill.fidelity import screening
-from lfd_gp_ros.skill.fidelity.comparison import OWN_DETAIL, SHARED_DETAIL, doubt, unlikeness
-from lfd_gp_ros.skill.fidelity.curves import Curve, gaps
-from lfd_gp_ros.skill.fidelity.findings import ALL, TASK, TEACHER, Finding, categories, described
-from lfd_gp_ros.skill.fidelity.takes import SKETCH, Survey, Take
+from lfd_gp_ros.skill.fidelity.findings import ALL, TASK, TEACHER, Finding
+from lfd_gp_ros.skill.fidelity.plans import PlanCheck
+from lfd_gp_ros.skill.fidelity.takes import Key, Survey, Take
 from lfd_gp_ros.skill.fidelity.tumbling import numbers_in, tumbles
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.plan import Plan
@@ -24,12 +21,10 @@ from lfd_gp_ros.skill.task.encoding import coerce_task, infer_variables
 from lfd_gp_ros.skill.task.gathering import Gathering
 from lfd_gp_ros.skill.task.space import TaskSpace
 
-Key = tuple[object, ...]
-
-_MOST_COMPARED = 8  # takes of a task: a plan that is near none of these is between routes
-_ALWAYS_COMPARED = 3  # tasks' whole curves, each of which costs about as much as three plans
-_BATCH = 64  # plans that are held at once, which bounds the memory
-_SAMPLES_PER_SPAN = 3  # of a plan's spline, each of whose spans bends little
+_OTHER_COURSE = (
+    "repeats a stroke more or less often than its replicates, or uses the gripper in another"
+    " sequence; it is left out (a task variable that tells them apart would keep it)"
+)
 
 
 class Review:
@@ -50,7 +45,7 @@ class Review:
         """Work that an `earlier` review did for a task whose takes are the same is not repeated."""
         takes = [Take(each, index, names) for index, each in enumerate(demonstrations)]
         takes.sort(key=lambda take: take.key)
-        self._declared, self._keep = options.output_groups, options.outliers == "keep"
+        self._declared = options.output_groups
         self._tasks, self._takes = _by_task(takes)
         check_size("conditions", len(self._tasks), MAX_CONDITIONS)
         self._survey: Survey = Survey(
@@ -83,21 +78,23 @@ class Review:
         # A wrap that is not known puts takes far apart for no fault of theirs.
         if any(self._survey.summaries[t.key].jumps for t in takes if t.index not in self.odd):
             self.odd = {}
-        self.kept = [n for n in range(len(takes)) if self._keep or n not in self.odd]
+        keep = options.outliers == "keep"
+        self.kept = [n for n in range(len(takes)) if keep or n not in self.odd]
 
-    def findings(self, plan_for: Callable[[Task], Plan], is_refit: bool) -> tuple[Finding, ...]:
+    def findings(
+        self, plan_for: Callable[[Task], Plan], unaligned: Sequence[int], is_refit: bool
+    ) -> tuple[Finding, ...]:
         """All that is wrong with the takes and the plans. A review gives this once.
 
         Args:
             plan_for: the fitted skill's plan for a task.
+            unaligned: indices into `kept` of those that could not be averaged with the others.
             is_refit: whether it kept the earlier fit's alignment, so that old plans hardly moved.
         """
-        misread, named = list(self._misread()), list(self._named())
-        if not self._keep:
-            used = {
-                key: [t for t in own if t.index not in self.odd] for key, own in self._takes.items()
-            }
-            self._takes = {key: own for key, own in used.items() if own}
+        used = set(self.kept) - {self.kept[index] for index in unaligned}
+        misread, named = list(self._misread(used)), list(self._named(used))
+        left = {key: [t for t in own if t.index in used] for key, own in self._takes.items()}
+        self._takes = {key: own for key, own in left.items() if own}
         self._faithful = self._faithful if is_refit else set()
         sorts = [misread, named, self._unfaithful(plan_for), self._tumbling(plan_for)]
         found = tuple(each for sort in sorts for each in sort)
@@ -139,20 +136,27 @@ class Review:
             if reason.startswith(screening.ABORTED):
                 yield *every[index], reason
 
-    def _named(self) -> Iterator[Finding]:
-        keep = self._keep
-        fate = "it is kept" if keep else "it is left out (--outliers keep would keep it)"
+    def _named(self, used: set[int]) -> Iterator[Finding]:
         every = [(take, key) for key, own in self._takes.items() for take in own]
+        kept = set(self.kept)
         for take, key in sorted(every, key=lambda pair: pair[0].index):
-            if take.index in self.odd:
-                is_missed = keep or all(each.index in self.odd for each in self._takes[key])
-                text = f"{take.name} {self.odd[take.index]}; {fate}"
-                yield Finding(text, TASK if is_missed else TEACHER, self._tasks[key])
+            if take.index not in kept:
+                text = f"{self.odd[take.index]}; it is left out (--outliers keep would keep it)"
+            elif take.index not in used:
+                text = _OTHER_COURSE
+            elif take.index in self.odd:
+                text = f"{self.odd[take.index]}; it is kept"
+            else:
+                continue
+            # Whoever asks for the task need not know, if a majority of its takes stands in.
+            rest = sum(each.index in used for each in self._takes[key])
+            is_outvoted = take.index not in used and 2 * rest > len(self._takes[key])
+            yield Finding(f"{take.name} {text}", TEACHER if is_outvoted else TASK, self._tasks[key])
 
-    def _misread(self) -> Iterator[Finding]:
+    def _misread(self, indices: set[int]) -> Iterator[Finding]:
         coordinates = self._survey.space.coordinates
         takes = [take for own in self._takes.values() for take in own]
-        used = [take for take in takes if self._keep or take.index not in self.odd]
+        used = [take for take in takes if take.index in indices]
         hidden = hidden_wraps(coordinates, [take.values for take in used])
         found = [Finding(text, ALL, {}) for text in hidden.values()]
         told = {name for names in hidden for name in names}
@@ -168,57 +172,11 @@ class Review:
                 text = f"output_groups: {quoted(entry)} is not used: there is no {listed(absent)}"
                 yield Finding(text, TEACHER, {})
 
-    def _unfaithful(self, plan_for: Callable[[Task], Plan]) -> Iterator[Finding]:
-        survey, keys = self._survey, [key for key in self._takes if key not in self._faithful]
-        kin: dict[tuple[str, ...], list[Key]] = {}
-        for key in self._takes:
-            kin.setdefault(categories(self._tasks[key]), []).append(key)
-        is_trusted = bool(self._faithful)
-        for first in range(0, len(keys), _BATCH):
-            paths = {key: plan_for(self._tasks[key]).path for key in keys[first : first + _BATCH]}
-            sketches = np.array([self._values(path, SKETCH) for path in paths.values()])
-            details, likes, doubts = {}, {}, {}
-            for key, outline, is_simple in zip(
-                paths, *survey.space.outlines(sketches), strict=True
-            ):
-                own, related = self._takes[key], kin[categories(self._tasks[key])]
-                details[key] = OWN_DETAIL if len(related) == 1 else SHARED_DETAIL
-                likes[key] = self._like(key, related)
-                outlines = survey.outlines(own), survey.outlines(likes[key])
-                is_simple = is_simple and all(survey.summaries[t.key].is_simple for t in own)
-                doubts[key] = doubt(outline, *outlines, details[key]) if is_simple else np.inf
-            # Outlines hide fine detail. They are trusted once the most doubtful plans have kept it.
-            found: dict[Key, Finding] = {}
-            for rank, key in enumerate(sorted(paths, key=doubts.__getitem__, reverse=True)):
-                is_trusted = not found and (is_trusted or rank >= _ALWAYS_COMPARED)
-                if not (is_trusted and doubts[key] < 1) and (
-                    finding := self._compared(key, paths[key], likes[key], details[key])
-                ):
-                    found[key] = finding
-            self._faithful |= paths.keys() - found.keys()
-            yield from (found[key] for key in paths if key in found)
-
-    def _like(self, key: Key, related: Sequence[Key]) -> list[Take]:
-        """The nearest takes of related tasks, as many as a task lacks of a majority."""
-        own, lacking = self._takes[key], screening.FEWEST - len(self._takes[key])
-        if lacking < 1 or len(related) < 2:
-            return []
-        some = related[:: 1 + len(related) // _BATCH]
-        others = [self._takes[each][0] for each in some if each != key]
-        away = gaps(self._survey.outlines(others) - self._survey.outlines(own[:1]))
-        return [others[index] for index in away.argsort(kind="stable")[:lacking]]
-
-    def _compared(
-        self, key: Key, path: Path, like: Sequence[Take], detail: float
-    ) -> Finding | None:
-        survey, task, knots = self._survey, self._tasks[key], np.unique(path.spline.t)
-        steps = np.arange(_SAMPLES_PER_SPAN * (len(knots) - 1) + 1) / _SAMPLES_PER_SPAN
-        phases = np.interp(steps, np.arange(len(knots)), knots)
-        plan = Curve(phases * path.duration, survey.space.embed(self._values(path, phases)), 0.0)
-        takes = list(map(survey.curve, _typical_first(survey, self._takes[key])))
-        if not (fault := unlikeness(survey.space, plan, takes, [*map(survey.curve, like)], detail)):
-            return None
-        return Finding(f"the plan {f'for {described(task)} ' * bool(task)}{fault}", TASK, task)
+    def _unfaithful(self, plan_for: Callable[[Task], Plan]) -> list[Finding]:
+        keys = [key for key in self._takes if key not in self._faithful]
+        found = dict(PlanCheck(self._survey, self._tasks, self._takes).faults(keys, plan_for))
+        self._faithful |= set(keys) - found.keys()
+        return list(found.values())
 
     def _tumbling(self, plan_for: Callable[[Task], Plan]) -> Iterator[Finding]:
         space = self._survey.space
@@ -227,10 +185,6 @@ class Review:
                 outlines = self._survey.outlines(self._takes[key][0] for key in keys)
                 tasks = [self._tasks[key] for key in keys]
                 yield from tumbles(own, tasks, space.matrices(own, outlines), plan_for)
-
-    def _values(self, path: Path, phases: Floats) -> Floats:
-        names = self._survey.space.coordinates.names
-        return path.spline(phases)[:, [path.names.index(name) for name in names]]
 
 
 def _has_poses(task: Task) -> bool:
@@ -252,13 +206,3 @@ def _by_task(takes: Sequence[Take]) -> tuple[dict[Key, Task], dict[Key, list[Tak
         members.setdefault(key, []).append(take)
     order = sorted(members, key=lambda key: [getattr(value, "numbers", value) for value in key])
     return tasks, {key: members[key] for key in order}
-
-
-def _typical_first(survey: Survey, takes: Sequence[Take]) -> list[Take]:
-    """Some of a task's takes, from the most typical to the least."""
-    if len(takes) < screening.FEWEST:
-        return list(takes)
-    outlines = survey.outlines(takes)
-    order = np.square(outlines - outlines.mean(axis=0)).sum(axis=(1, 2)).argsort(kind="stable")
-    picks = np.linspace(0, len(takes) - 1, min(len(takes), _MOST_COMPARED)).round().astype(np.intp)
-    return [takes[index] for index in order[picks]]

@@ -14,6 +14,8 @@ from lfd_gp_ros.motion.outputs.discovery import find_groups
 from lfd_gp_ros.motion.outputs.jumps import jump_warnings
 from lfd_gp_ros.skill.fidelity.curves import OUTLINE_POINTS, Curve, Space
 
+Key = tuple[object, ...]  # the values of a checked task
+
 SKETCH = np.linspace(0, 1, 96)  # shares of a motion's samples, enough for a stroke or a reach
 
 _SIZED_BY = 9  # takes: the median of more would not change a threshold

@@ -21,7 +21,6 @@ from lfd_gp_ros.skill.task.encoding import encode_tasks, infer_variables, is_cat
 from lfd_gp_ros.skill.task.variables import TaskVariable
 
 _MOST_CHANGED = 0.1  # of the demonstrations, before all are aligned afresh
-_MOST_NAMED = 10  # in one warning
 _FEWEST_TO_JOIN = 4  # like demonstrations whose mean a new one may be aligned to
 
 
@@ -70,14 +69,14 @@ class AlignedDataset:
         coordinates: the space that they are aligned in.
         alignment: their values and times at the phases.
         changes: how many were added since all were aligned at once.
-        warnings: about those that were left out, a sentence each.
+        left_out: the indices, among those given, of takes of another course than their replicates.
     """
 
     dataset: Dataset
     coordinates: Coordinates
     alignment: Alignment
     changes: int = 0
-    warnings: tuple[str, ...] = ()
+    left_out: tuple[int, ...] = ()
 
     @classmethod
     def of(
@@ -125,18 +124,8 @@ class AlignedDataset:
         kept = _in_the_majority(alignment.labels, dataset.condition_labels)
         if kept.all():
             return cls(dataset, coordinates, alignment)
-        names = [
-            quoted(ordered[row].id) if ordered[row].id else f"number {dataset.sources[row] + 1}"
-            for row in np.flatnonzero(~kept).tolist()
-        ]
-        warning = (
-            f"left out {len(names)} of {len(kept)} demonstrations"
-            f" ({', '.join(names[:_MOST_NAMED])}):"
-            " each repeats a stroke more or less often than its replicates, or uses the gripper in"
-            " another sequence; to keep them, tell them apart with a task variable"
-        )
-        rows = np.flatnonzero(kept)
-        return cls(dataset.only(rows), coordinates, alignment.only(rows), warnings=(warning,))
+        rows, left_out = np.flatnonzero(kept), tuple(dataset.sources[~kept].tolist())
+        return cls(dataset.only(rows), coordinates, alignment.only(rows), left_out=left_out)
 
     @property
     def fractions(self) -> Floats:
@@ -154,7 +143,7 @@ class AlignedDataset:
         if (
             changes > _MOST_CHANGED * len(rows)
             or dataset.names != self.dataset.names
-            or self.warnings
+            or self.left_out
         ):
             return None
         if known.keys() - set(dataset.keys):  # what was removed had a say in the others' alignment

@@ -52,7 +52,6 @@ class Policy:
     courses: Courses
     timing: TimingModel
     variability: Variability
-    warnings: tuple[str, ...] = ()
 
     @classmethod
     def fit(
@@ -83,7 +82,6 @@ class Policy:
             courses,
             timing,
             variability,
-            aligned.warnings,
         )
 
     @cached_property
