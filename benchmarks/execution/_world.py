@@ -5,6 +5,7 @@ import random
 from collections import deque
 from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 from math import inf
 from types import SimpleNamespace
@@ -218,7 +219,7 @@ class World(Link):
     def send(self, encoded, cue):
         self.sent.append(Sent(self.now, self._heard, is_halt=len(encoded.times) == 1))
         if self.setup.output != "topic":
-            self._note(accepted=False)
+            self._note(accepted=False, finished=False)
         self._transmit(self._arrive, len(self.sent) - 1, encoded, cue)
 
     def news(self):
@@ -289,9 +290,11 @@ class World(Link):
             self.upsets.append(self.now)
         while self.controller.results:
             goal, result = self.controller.results.pop(0)
-            if result in _RESULTS:
+            if result is Result.SUCCEEDED:
+                self._say(partial(self._answer, goal, finished=True))
+            elif result in _RESULTS:
                 failure = Outcome(_RESULTS[result], result.name)
-                self._say(lambda goal=goal, failure=failure: self._answer(goal, failure=failure))
+                self._say(partial(self._answer, goal, failure=failure))
 
     def _stream(self, cycles):
         """The player is asked once for each block, and its trajectory gives the cycles between."""

@@ -84,7 +84,8 @@ def smoothness(world):
     step = race = speed = 0.0
     for index, sent in enumerate(world.sent):
         cycles = np.flatnonzero(owners == index)
-        if sent.is_halt or not cycles.size:
+        cycles = cycles[2:] if sent.is_halt else cycles  # it sets out from the arm, as a cancel does
+        if not cycles.size:
             continue
         if any(sent.heard - 5 * CYCLE <= time <= sent.arrived for time in world.upsets):
             race = max(race, steps[cycles].max())
@@ -106,13 +107,16 @@ def judge(world, causes=()):
         return Verdict((*wrongs, "endless"), step, race, False, len(world.sent) - 1)
     if outcome.code != Ending.OK and outcome.code not in causes:
         wrongs.append("cause" if causes else "false stop")
+    halted = "halted" in outcome.message
+    if halted and set(causes) <= {CANCELED}:
+        wrongs.append("needless halt")
     ours = world.owners[-1] is not None and not world.sent[world.owners[-1]].is_halt
     if ours and world.distance(last, before) > RULES.rest_velocity * CYCLE:
         wrongs.append("runs on")
     end = world.supervisor.trajectory.positions[-1]
     if outcome.code == Ending.OK and world.distance(last, end) > RULES.goal_tolerance:
         wrongs += ["false success"] * (Ending.PREEMPTED not in causes)
-    return Verdict(tuple(wrongs), step, race, "halted" in outcome.message, len(world.sent) - 1)
+    return Verdict(tuple(wrongs), step, race, halted, len(world.sent) - 1)
 
 
 def scenario(seed, *, reports=True):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from math import inf
 
+from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.supervision.cursor import ON_COURSE, Cursor
 from lfd_gp_ros.motion.supervision.dating import GAP, Attention, Stream
@@ -14,6 +15,7 @@ from lfd_gp_ros.motion.trajectory import Trajectory
 
 _FRESH = 0.03, 0.15  # s: the age of a fix that is taken at once, and the most that ever is
 _SETTLING_TIME = 0.3  # s for a change of rate to show, or an arm near its goal to be there
+LONGEST_WAIT = 0.5  # s for reports to show a steady rate: a few goal feedbacks, if some are lost
 _EXPLAINING_TIME = 0.5  # s for the news of why a controller left its trajectory to arrive
 _ANSWER_TIME = 2.0  # s for a controller that answers commands
 
@@ -138,19 +140,21 @@ class Evidence:
         track, timeout = self.track, self._rules.state_timeout
         if not self.on_course or not self._taken():
             return None
-        oldest, hurried = min(_FRESH[0] + waited, _FRESH[1]), waited > _SETTLING_TIME
+        oldest = min(_FRESH[0] + waited, _FRESH[1])
         if self.reports.last and track.cursor.started and self.reports.age <= oldest:
             if track.cursor.error > ON_COURSE:
                 return None
             unexplained = track.cursor.restarted > max(track.due, self.attention.now - _FRESH[1])
             steady = self._link.style is Style.CURSOR or self._steady(track.cursor, ON_COURSE / 2)
-            return self._by_report() if hurried or (steady and not unexplained) else None
+            sure = steady and not unexplained
+            return self._by_report() if sure or waited > LONGEST_WAIT else None
         awaited = self.reports.last and max(waited, self.reports.silence) < timeout
         if awaited or self.arm.age > oldest:
             return None
         if track.progress.error > self._rules.path_tolerance / 2:  # then it says little of that
             return None
-        return self._by_arm() if hurried or self._steady(track.progress, 2 * ON_COURSE) else None
+        sure = self._steady(track.progress, 2 * ON_COURSE)
+        return self._by_arm() if sure or waited > _SETTLING_TIME else None
 
     def last_fix(self) -> Fix:
         """Where the controller was last known to be, however long ago."""
@@ -158,6 +162,13 @@ class Evidence:
         return (
             self._by_report() if known and self.reports.age < self.arm.age + GAP else self._by_arm()
         )
+
+    def likely_command(self) -> Floats:
+        """(D,): what the controller commands, if it has gone on as it last said."""
+        track = self.track
+        pace = track.cursor.pace if track.cursor.started else track.progress.pace
+        time = min(max(pace.at(self.attention.now), 0.0), track.trajectory.duration)
+        return sample(track.trajectory, time).positions
 
     def at_rest(self) -> bool:
         """Whether the arm was, at its last reading."""
@@ -174,7 +185,7 @@ class Evidence:
         track = self.track
         if self.reported:
             return track.cursor.finished
-        return track.progress.reach > track.trajectory.duration - GAIN
+        return self.news.finished or track.progress.reach > track.trajectory.duration - GAIN
 
     def command_rests(self) -> bool:
         """Whether the controller has been at the last point for long enough for the arm to be."""

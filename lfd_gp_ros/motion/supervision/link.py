@@ -63,6 +63,7 @@ class News(NamedTuple):
         problem: what that is.
         report: what the controller commands, if it says.
         accepted: whether it has taken the last command; None if it never says.
+        finished: whether it has said that it played that command to its end.
         failure: why it does not follow that command, if that is certain.
         rivals: how many trajectories others have published to it, which it may have rejected.
     """
@@ -71,6 +72,7 @@ class News(NamedTuple):
     problem: str = ""
     report: Reading | None = None
     accepted: bool | None = None
+    finished: bool = False
     failure: Outcome | None = None
     rivals: int = 0
 

@@ -16,7 +16,7 @@ from lfd_gp_ros.motion.supervision import handover
 from lfd_gp_ros.motion.supervision.change import Builder, Change
 from lfd_gp_ros.motion.supervision.dating import GAP
 from lfd_gp_ros.motion.supervision.endings import Ending, Outcome, RefusedError
-from lfd_gp_ros.motion.supervision.evidence import Evidence
+from lfd_gp_ros.motion.supervision.evidence import LONGEST_WAIT, Evidence
 from lfd_gp_ros.motion.supervision.handover import PAUSED, Command, Fix, transit_time
 from lfd_gp_ros.motion.supervision.link import Clock, Cue, Link, Rules, Style
 from lfd_gp_ros.motion.supervision.progress import SLOWEST_PACE
@@ -26,9 +26,6 @@ from lfd_gp_ros.motion.transitions import stopped
 _STOPS = 3  # that are sent before the arm is halted instead
 _STOP_MARGIN = 1.0  # s by which a stop that cannot be watched may take longer than it should
 _BLOCKED = 0.3  # s for which an arm stands away from a resting command, before that gives way
-_WAIT = (
-    0.4  # s for which a stop waits for a fix at least: a little more than a rate takes to settle
-)
 _STEP = 1e-3  # in the command, that is worth a warning
 _UNPACKING = 4.0  # the time that a message takes to be read in Python, over that to be written
 
@@ -106,13 +103,14 @@ class Supervisor:
         self._evidence.listen()
         if self.state is not State.RETURNING:
             self.phase = max(self.phase, phase_at(self.trajectory, self.arm_time))
-        if ending := self._evidence.taken_away():
+        halting = self.state is State.HALTING  # then the controller is meant to leave the track
+        if ending := self._evidence.news.failure if halting else self._evidence.taken_away():
             self._give_way(ending)
         elif self.state in (State.RUNNING, State.WAITING):
             self._run()
         elif self.state in (State.BRAKING, State.RETURNING):
             self._come_to_rest()
-        elif self.state is State.HALTING and self._evidence.attention.time > self._deadline:
+        elif halting and self._evidence.attention.time > self._deadline:
             self._end(cancel=False)
         if self.state is State.STOPPING and self._evidence.arrived():
             self._end(cancel=False)
@@ -158,14 +156,16 @@ class Supervisor:
         like = since(self.trajectory, self.arm_time)[1]
         if arm:
             place = link.nearest(arm.positions, like.positions[0])
-            state = place, arm.velocities * (not resting), 0.0
+            # Some controllers set out from their command, which may be far ahead of the arm.
+            ahead = link.distance(evidence.likely_command(), place)
+            state = place, arm.velocities * (not resting), ahead
         else:  # it may be anywhere on what was sent
             place, sent = like.positions[-1], (evidence.before or evidence.track).trajectory
             state = place, 0 * place, float((abs(sent.positions - place) / link.units).max())
         try:
             duration = handover.send_hold(link, like, *state)
         except LfdError:  # there is no room to brake in
-            duration = handover.send_hold(link, like, place, 0 * place, 0.0)
+            duration = handover.send_hold(link, like, place, 0 * place, state[2])
         self._enter(State.HALTING)
         self._deadline = evidence.attention.time + min(duration + self._margin, _STOP_MARGIN)
 
@@ -211,7 +211,7 @@ class Supervisor:
         fix = evidence.fix(max(waited, 0.0))
         if fix is None:
             silence = min(evidence.arm.silence, evidence.reports.silence)
-            if max(waited, silence) <= max(self._rules.state_timeout, _WAIT):
+            if max(waited, silence) <= max(self._rules.state_timeout, LONGEST_WAIT):
                 return None
             if not evidence.on_course:
                 return None

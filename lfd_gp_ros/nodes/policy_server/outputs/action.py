@@ -78,7 +78,8 @@ class ActionOutput(Output):
             self._goals.pop()
         if not (failure or goal.over or self.connected()):
             failure = Outcome(Code.CONTROLLER_LOST, f"{self.name} has vanished")
-        return news._replace(accepted=goal.handle is not None, failure=failure)
+        finished = goal.over and not failure
+        return news._replace(accepted=goal.handle is not None, finished=finished, failure=failure)
 
     def release(self, *, cancel: bool) -> None:
         for goal in self._goals if cancel else ():
