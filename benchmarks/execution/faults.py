@@ -84,7 +84,9 @@ def smoothness(world):
     step = race = speed = 0.0
     for index, sent in enumerate(world.sent):
         cycles = np.flatnonzero(owners == index)
-        cycles = cycles[2:] if sent.is_halt else cycles  # it sets out from the arm, as a cancel does
+        cycles = (
+            cycles[2:] if sent.is_halt else cycles
+        )  # it sets out from the arm, as a cancel does
         if not cycles.size:
             continue
         if any(sent.heard - 5 * CYCLE <= time <= sent.arrived for time in world.upsets):

@@ -119,12 +119,16 @@ class Evidence:
             return None
         if self.news.rivals:
             return self._preempted()
-        if self.reports.jumped:
-            return Outcome(Ending.CLOCK_OFFSET, f"the clock of {name} has gone back")
-        return Outcome(
+        return self.set_back() or Outcome(
             Ending.CONTROLLER_ABORTED,
             f"{name} has left the trajectory by {cursor.error:.3g}, and may log why",
         )
+
+    def set_back(self) -> Outcome | None:
+        """The cause, if the controller's clock has gone back and taken the command with it."""
+        if self.reports.jumped and self.track.cursor.error > ON_COURSE:
+            return Outcome(Ending.CLOCK_OFFSET, f"the clock of {self._link.name} has gone back")
+        return None
 
     def blindness(self) -> str:
         """Why the arm cannot be watched; empty if it can."""

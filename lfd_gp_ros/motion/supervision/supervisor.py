@@ -193,7 +193,7 @@ class Supervisor:
         elif evidence.arrived():
             self._arrive()
         elif evidence.standing() > rules.stall_timeout:
-            self.stop(*self._why_stuck())
+            self.stop(*(evidence.set_back() or self._why_stuck()))
         elif (change := self._change) and not change.done and (ready := change.ready()):
             self._hand_over(*ready)
             change.sent = ready[0]
