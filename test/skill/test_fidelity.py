@@ -108,6 +108,18 @@ def test_lost_detail_is_told_to_whoever_asks_for_that_task(rng):
     assert not skill.generate({"seam": "plain"}).warnings
 
 
+def test_waypoints_that_were_sampled_slowly_are_not_taken_for_noise(rng):
+    times = np.arange(360.0)
+    take = Demonstration(times, np.interp(times, times[::3], rng.uniform(-1, 1, 120))[:, None])
+    assert not Skill.fit([take]).warnings
+    assert Skill.fit([take], phases=12).warnings
+
+
+def test_takes_that_agree_are_not_blamed_for_a_plan_that_misses_them():
+    (warning,) = Skill.fit([weave(depth=depth) for depth in (0.1, 0.1001)], phases=8).warnings
+    assert "disagree" not in warning
+
+
 def test_detail_lost_by_many_tasks_is_told_of_each():
     skill = Skill.fit([weave({"seam": seam}) for seam in "abcdef"], phases=8)
     assert len(skill.warnings) == 6

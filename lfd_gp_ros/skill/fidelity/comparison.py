@@ -20,6 +20,7 @@ _NOISE = 4.0  # standard deviations, which a few samples in a row do not all exc
 _NEARER = 1.5  # times as far from a take as the other takes are: a fair mean is nearer than they
 _ROUNDING = 0.25  # of the chord between waypoints, by which a smooth curve may leave it
 _LENGTH = 1.5  # times shorter than the shortest take, or longer than the longest
+_SLACK = 10.0  # times the distance that is allowed: a length adds up many such differences
 _WITNESSES = 3  # takes that must all show a place; the rest only vouch for where the plan goes
 
 
@@ -51,7 +52,7 @@ def unlikeness(
         _missed(plan, first, others, like, allowed),
         _strayed(plan, [*takes, *like], allowed),
     ]
-    if (stray := faults[1]) and others and stray[0] >= (faults[0] or stray)[0] / 2:
+    if (stray := faults[1]) and _lie_apart(takes, plan.points[plan.times == stray[1]][:1]):
         _, time, offset = stray
         return (
             f"goes where none of its {len(takes)} takes went: at {time:.3g} s it misses the nearest"
@@ -64,14 +65,24 @@ def unlikeness(
             f"misses what was taught by {space.describe(offset)} at {time:.3g} s; look at it with"
             " lfd-gp plot"
         )
-    lengths = [each.length for each in witnesses]
-    if (
-        not min(lengths) / _LENGTH - 10 * allowed
-        < plan.length
-        < _LENGTH * max(lengths) + 10 * allowed
-    ):
-        return f"is {plan.length / max(np.median(lengths), allowed):.0%} as long as its takes"
+    # Noise lengthens a take, and taking it out may shorten one, so each bound has its own length.
+    shortest = min(each.length for each in witnesses) / _LENGTH - _SLACK * allowed
+    longest = _LENGTH * max(each.travel for each in witnesses) + _SLACK * allowed
+    if not shortest < plan.length < longest:
+        usual = np.median(
+            [each.travel if plan.length > longest else each.length for each in witnesses]
+        )
+        return f"is {plan.length / max(usual, allowed):.0%} as long as its takes"
     return ""
+
+
+def _lie_apart(takes: Sequence[Curve], point: Floats) -> bool:
+    """Whether the takes pass a (1, F) point farther from each other than from it."""
+    offsets = np.vstack([take.offsets(point) for take in takes])
+    distances = np.linalg.norm(offsets, axis=1)
+    return bool(
+        np.linalg.norm(offsets - offsets[distances.argmin()], axis=1).max() > distances.min()
+    )
 
 
 def _missed(

@@ -25,6 +25,7 @@ STEP = 0.01  # sizes between a curve's points, at least: a chord then cuts a cor
 OUTLINE_POINTS = 32  # enough to tell a route; finer differences are found on whole curves
 WAYPOINTS = 32  # samples or fewer, among which nothing is noise
 
+_MOST_NOISE = 0.03  # sizes: what looks like more is a quick motion that was sampled slowly
 _RATE = 50.0  # Hz to which samples are averaged: arms follow nothing above a fifth of it
 _FEWEST_KEPT = 200  # samples, whatever the unit of time
 _LEAST_TURN = 2.0  # rad as the size of an orientation: a hand that holds steady wobbles by 0.2
@@ -71,6 +72,11 @@ class Curve:
     def length(self) -> float:
         """From end to end."""
         return float(self.along[-1])
+
+    @property
+    def travel(self) -> float:
+        """The length with the noise left in."""
+        return float(arc_lengths(self.points)[-1])
 
     def evenly(self, count: int) -> Floats:
         """(count, F) at equal steps of length."""
@@ -253,7 +259,8 @@ def _noise(points: Floats) -> float:
     bends = np.diff(points, 4, axis=0)
     squares = np.einsum("ij,ij->i", bends, bends)
     # White noise gives a fourth difference 70 times its variance; the median is about half that.
-    return float(np.sqrt(np.partition(squares, len(squares) // 2)[len(squares) // 2] / 35))
+    median = np.partition(squares, len(squares) // 2)[len(squares) // 2]
+    return min(float(np.sqrt(median / 35)), _MOST_NOISE)
 
 
 def _width(group: Group) -> int:
