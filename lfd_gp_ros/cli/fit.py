@@ -15,6 +15,8 @@ from lfd_gp_ros.formats.store.skill_file import is_skill_file
 from lfd_gp_ros.gp.progress import reporting
 from lfd_gp_ros.skill import Skill
 
+_MOST_WARNINGS = 20  # so that the first, which are the likeliest causes, stay on the screen
+
 EXAMPLES = [
     "lfd-gp fit letters.csv --task letter:categorical --task size:integer -o writing.skill",
     "lfd-gp fit manifest.yaml -o pouring.skill",
@@ -49,6 +51,8 @@ def run(arguments: Namespace) -> None:
         skill = Skill.fit(demonstrations, **options)
     seconds = time.perf_counter() - started
     save_skill(skill, output, () if arguments.no_demonstrations else demonstrations)
-    for warning in skill.warnings:
+    for warning in skill.warnings[:_MOST_WARNINGS]:
         warnings.warn(warning, stacklevel=1)
+    if (more := len(skill.warnings) - _MOST_WARNINGS) > 0:
+        warnings.warn(f"and {more} more; lfd-gp info {output} lists them all", stacklevel=1)
     print(*skill_lines(skill), f"fitted in {seconds:.2f} s, and wrote {output}", sep="\n")

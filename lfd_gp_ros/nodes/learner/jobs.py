@@ -101,7 +101,7 @@ def _warnings(skill: Skill, demonstrations: list[Demonstration]) -> tuple[str, .
         suspects = [f"the demonstrations could not be compared: {error}"]
     warnings = [*skill.warnings, *suspects]
     if (more := len(warnings) - _MOST_WARNINGS) > 0:
-        warnings[_MOST_WARNINGS:] = [f"and {more} more; lfd-gp evaluate lists them all"]
+        warnings[_MOST_WARNINGS:] = [f"and {more} more; lfd-gp info and evaluate list them all"]
     return tuple(warnings)
 
 

@@ -19,7 +19,8 @@ def edit(ros, verb, id):
 
 
 def test_skills_are_fitted_once_a_burst_as_the_library_fits_them(ros, learner):
-    node = learner(settle_time=3.0, **{"fit.kernel": "squared_exponential"})
+    options = {"fit.kernel": "squared_exponential", "fit.output_groups": ["position=a,b"]}
+    node = learner(settle_time=3.0, **options)
     shuffled = [stroke(8, names=("b", "a"), values=stroke(8).values[:, ::-1]), *strokes(8)]
     items = [("s", each) for each in shuffled] + [("", each) for each in strokes(3, task={})]
     reported = []
@@ -33,9 +34,10 @@ def test_skills_are_fitted_once_a_burst_as_the_library_fits_them(ros, learner):
     assert node.output().count("is ready") == 2
     reply = call(ros, srv.FetchSkill, "fetch_skill", skill="s")
     assert reply.revision == status.revision
-    learnt = skill_from_bytes(bytes(reply.data), "the reply").generate(TASK)
+    learnt = skill_from_bytes(bytes(reply.data), "the reply")
+    assert learnt.coordinates.positions[0].names == ("a", "b")
     expected = Skill.fit(strokes(9), kernel="squared_exponential").generate(TASK)
-    np.testing.assert_allclose(learnt.positions, expected.positions, atol=1e-4)
+    np.testing.assert_allclose(learnt.generate(TASK).positions, expected.positions, atol=1e-4)
 
 
 def test_duplicates_and_rejections_are_answered_and_shown(ros, learner):
