@@ -1,5 +1,7 @@
 """The array types of the package, and the check that turns a user's numbers into one."""
 
+from math import isfinite
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -15,8 +17,8 @@ def finite_array(what: str, numbers: ArrayLike) -> Floats:
         array = np.asarray(numbers, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{what} must be numbers, in rows of equal length") from None
-    finite = np.isfinite(array)
-    if not finite.all():
+    if not (np.isfinite(array).all() if array.ndim else isfinite(array)):
+        finite = np.isfinite(array)
         where = f" at index {np.argwhere(~finite)[0].tolist()}" if array.ndim else ""
         raise NotFiniteError(f"{what} must be finite, but holds {array[~finite][0]}{where}")
     return array

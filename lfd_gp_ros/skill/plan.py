@@ -64,14 +64,15 @@ class Plan:
         self.via_points = placed(via_points, distribution, coordinates, events.instant)
         self._spline = distribution.spline
         self._targets: Targets | None = None
-        self._product: Product | None = None
+        self._given: Conditioned | Product | None = None
         if self.via_points:
             targets = Targets.of(
                 self.via_points, distribution, coordinates, duration, events.instant
             )
             self._targets = targets
-            self._product = Product(distribution.deviation, targets) if via_rule != "bend" else None
-            bend = self._bend(targets)
+            rule = Conditioned if via_rule == "bend" else Product
+            self._given = rule(distribution.deviation, targets)
+            bend = self._bend(targets, self._given)
             self._spline = bend.spline
             self.warnings += (*_far_misses(targets, bend.reached), *self._dragged(bend.dragged))
         held = [(via.phase or 0.0, via.outputs) for via in self.via_points]
@@ -111,12 +112,11 @@ class Plan:
         """(N, D): the spread expected of a new demonstration, at (N,) phases."""
         at = np.minimum(np.maximum(finite_array("phases", phases).ravel(), 0.0), 1.0)
         std = self._distribution.std(at)
-        if self._targets:
-            given = self._product or Conditioned(self._distribution.deviation, self._targets)
+        if self._targets and self._given:
             # The corners of the path's polygon are close enough, and far fewer than its points.
             sites = sites_of(self._spline.t, self._spline.k)
             nodes = np.sort(np.concatenate([sites, self._targets.phases]))
-            left = np.sqrt(given.variance_left(nodes))
+            left = np.sqrt(self._given.variance_left(nodes))
             std *= resample(left, np.interp(at, nodes, np.arange(len(nodes))))
         if self._coordinates.is_plain:
             return std
@@ -151,16 +151,16 @@ class Plan:
         other.path = replace(self.path, spline=spline, stops=stops, grips=grips)
         return other
 
-    def _bend(self, targets: Targets) -> Bend:
+    def _bend(self, targets: Targets, given: Conditioned | Product) -> Bend:
         mean, events = self._distribution.spline, self._events
         knots = knots_for(mean.t, targets, events)
         sites = sites_of(knots, mean.k)
         spline = mean if knots is mean.t else interpolated(knots, sites, mean(sites))
-        if not self._product:
-            return bent(spline, targets, events, self._distribution.deviation)
-        offsets = self._product.offsets(sites)
+        if isinstance(given, Conditioned):
+            return bent(spline, targets, events, given)
+        offsets = given.offsets(sites)
         offsets[:, events.grippers] = 0.0
-        reached = targets.settled(self._product.offsets(targets.phases))
+        reached = targets.settled(given.offsets(targets.phases))
         rest = reached.less(BSpline.construct_fast(knots, offsets, mean.k))
         product = BSpline.construct_fast(knots, spline.c + offsets, mean.k)
         return bent(product, rest, events)._replace(reached=reached)

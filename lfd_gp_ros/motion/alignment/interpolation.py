@@ -80,11 +80,13 @@ def _resting(times: Floats, values: Floats, rests: Integers) -> BSpline:
     fixed = np.flatnonzero(counts[owners] == 3)
     rows[fixed] = _UNITS[fixed % _BANDS]
     # Left free, a quintic rings in its last segments, and the motion twitches as it stops.
-    for end, inwards, step in ((0, 1, times[1]), (-1, -1, 1 - times[-2])):
-        if not (rests == end % len(times)).any():
-            for order in (2, 3):
-                row = end + inwards * (order - 1)
-                rows[row], wanted[row] = combs(times[end], order) * step**order, 0.0
+    resting, ends = rests.tolist(), times[:: len(times) - 1]
+    for order in (2, 3):
+        first, last = combs(ends, order)
+        if 0 not in resting:
+            rows[order - 1], wanted[order - 1] = first * times[1] ** order, 0.0
+        if len(times) - 1 not in resting:
+            rows[-order], wanted[-order] = last * (1 - times[-2]) ** order, 0.0
     return _solved(knots, rows, wanted, values[0])
 
 

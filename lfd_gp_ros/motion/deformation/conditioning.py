@@ -5,6 +5,8 @@ process. With K = I, inequalities G z ≥ y make it Lawson and Hanson's problem 
 whose dual is non-negative least squares.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy.optimize import nnls
 
@@ -39,13 +41,19 @@ class Posterior:
 
     def mean(self, values: Floats) -> tuple[Floats, Floats]:
         """Given (M, E) values: the (R, E) weights, and the values' (E,) Mahalanobis distance."""
-        given = self.given(values[:, :, None])
-        pulls = np.linalg.solve(self._gram, given).swapaxes(1, 2)
-        return (pulls @ self.cross)[:, 0].T, np.sqrt(np.abs(pulls @ given)).ravel()
+        whitening, explained = self._whitened
+        white = (whitening @ self.given(values[:, :, None])).swapaxes(1, 2)
+        return (white @ explained)[:, 0].T, np.sqrt(white @ white.swapaxes(1, 2)).ravel()
 
     def explained(self) -> Floats:
         """(R, E, M): columns whose outer products are what the equalities take off K."""
-        return (np.linalg.inv(np.linalg.cholesky(self._gram)) @ self.cross).transpose(2, 0, 1)
+        return self._whitened[1].transpose(2, 0, 1)
+
+    @cached_property
+    def _whitened(self) -> tuple[Floats, Floats]:
+        """L⁻¹ and L⁻¹ G K, where L Lᵀ = G K Gᵀ + V."""
+        whitening = np.linalg.inv(np.linalg.cholesky(self._gram))
+        return whitening, whitening @ self.cross
 
 
 def holding(modes: Floats, responses: Floats) -> Floats:

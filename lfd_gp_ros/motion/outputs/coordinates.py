@@ -57,6 +57,7 @@ class Coordinates:
             for output, name in enumerate(names)
             if not isinstance(self._group_of[name], Orientation)
         ]
+        self._column_of = {names[output]: column for column, output in enumerate(self._plain)}
 
     @classmethod
     def of(
@@ -166,7 +167,10 @@ class Coordinates:
         """
         place = np.full(self.size, np.nan)
         for name, column in self._scalars(values):
-            place[column] = self.nearest_branch(name, values[name], float(near[column]))
+            place[column] = values[name]
+        for joint in self._wrapping:
+            if joint.name in values:
+                place[joint.column] = joint.nearest(values[joint.name], float(near[joint.column]))
         for each in self._turned(values):
             own = near[each.columns]
             place[each.columns] = each.nearest(_quaternion(each, values, own), own)
@@ -233,7 +237,9 @@ class Coordinates:
         return cls(names, map(group_from_state, state["groups"]))
 
     def _scalars(self, numbers: Mapping[str, float]) -> list[tuple[str, int]]:
-        return [(name, own[0]) for name in numbers if len(own := self.columns(name)) == 1]
+        for name in numbers.keys() - self._group_of.keys():
+            self.group(name)  # raises
+        return [(name, self._column_of[name]) for name in numbers if name in self._column_of]
 
     def _turned(self, numbers: Mapping[str, float]) -> list[Orientation]:
         named = [each for each in self.orientations if not numbers.keys().isdisjoint(each.names)]

@@ -16,6 +16,7 @@ from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.deformation.conditioning import Posterior
 from lfd_gp_ros.skill.learning.deviation import Deviation
 from lfd_gp_ros.skill.modulation.events import Events, Stop
+from lfd_gp_ros.skill.modulation.spread import Conditioned
 from lfd_gp_ros.skill.modulation.stretches import Stretch, stretches
 from lfd_gp_ros.skill.modulation.targets import Targets
 from lfd_gp_ros.skill.modulation.walk import Walk
@@ -66,22 +67,23 @@ def knots_for(knots: Floats, targets: Targets, events: Events) -> Floats:
 
 
 def bent(
-    spline: BSpline, targets: Targets, events: Events, deviation: Deviation | None = None
+    spline: BSpline, targets: Targets, events: Events, teacher: Conditioned | None = None
 ) -> Bend:
     """The spline of (E,) coordinates, bent by the targets' offsets between the stops beside them.
 
-    It needs the knots of `knots_for`. Without the teacher's `deviation`, all targets must be exact.
+    It needs the knots of `knots_for`. Without the `teacher`'s deviation given those targets, they
+    must all be exact.
     """
     coefficients, offsets, dragged = spline.c.copy(), targets.offsets.copy(), []
     is_soft = targets.variances.any()
     for stretch in stretches(spline, targets, events):
         walk, own = Walk(spline, stretch, events), stretch.targets
-        if deviation and is_soft and own.variances.any():
-            own = _compromise(walk, own, *_learnt_rows(deviation, stretch))
-            sources = np.array(stretch.sources)
-            offsets[sources[sources >= 0, None], stretch.columns] = own.offsets[sources >= 0]
-        if deviation and not deviation.is_guessed and not stretch.is_gripper:
-            change = _as_taught(walk, own, deviation, *_learnt_rows(deviation, stretch))
+        asked = [source for source in stretch.sources if source >= 0]
+        if teacher and is_soft and own.variances.any():
+            own = _compromise(walk, stretch, teacher.deviation)
+            offsets[np.ix_(asked, stretch.columns)] = own.offsets[np.array(stretch.sources) >= 0]
+        if teacher and not teacher.deviation.is_guessed and not stretch.is_gripper:
+            change = _as_taught(walk, own, teacher.only(asked), stretch.columns)
         else:
             change = walk.through(own.values[:, :, None], own)[:, :, 0]
         coefficients[walk.rows, stretch.columns] = walk.points + change
@@ -90,22 +92,14 @@ def bent(
     return Bend(BSpline.construct_fast(spline.t, coefficients, spline.k), reached, dragged)
 
 
-def _learnt_rows(deviation: Deviation, stretch: Stretch) -> tuple[Floats, Floats]:
-    """The `rows` and `cross` of a `Posterior` of the teacher's deviation."""
-    rows = stretch.targets.rows(deviation.basis)
-    return rows, deviation.covariance_times(rows).take(stretch.columns, axis=0)
-
-
-def _as_taught(
-    walk: Walk, targets: Targets, deviation: Deviation, rows: Floats, cross: Floats
-) -> Floats:
+def _as_taught(walk: Walk, targets: Targets, teacher: Conditioned, columns: list[int]) -> Floats:
     """(N, C): the walk through the targets, reshaped by the teacher's likeliest deviation.
 
     That counts as far as it does not overshoot. It fades where it is not plausible, as the offset
     is then plainly no slip of the hand.
     """
-    weights, distance = Posterior(rows, cross, targets.noise).mean(targets.values)
-    taught = deviation.at(weights, walk.sites)
+    weights, distance = teacher.posterior.mean(teacher.targets.values)
+    taught = teacher.deviation.at(weights.take(columns, axis=1), walk.sites)
     taught[1:] = (taught[1:] - taught[:-1]) * walk.free[:, None]
     if walk.is_held:
         taught[0] = 0.0
@@ -113,10 +107,10 @@ def _as_taught(
     values = np.array([targets.values.T, targets.rows(walk.curve(taught)).T]).T
     walks = walk.through(values, targets)
     walked, reshaping = walks[:, :, 0], taught - walks[:, :, 1]
-    plausible = len(values) ** 0.5 + _PLAUSIBLE
+    surprise = np.square(distance.take(columns) / (len(teacher.rows) ** 0.5 + _PLAUSIBLE))
     asked = np.fmax.reduce(np.abs(targets.offsets), initial=0.0)
     excess = (reshaping[:, :, None] * _SIDES / _room(walk, walked, asked)).max(axis=(0, 2))
-    return walked + reshaping / np.maximum(np.maximum(np.square(distance / plausible), excess), 1.0)
+    return walked + reshaping / np.maximum(np.maximum(surprise, excess), 1.0)
 
 
 def _room(walk: Walk, walked: Floats, asked: Floats) -> Floats:
@@ -134,14 +128,16 @@ def _room(walk: Walk, walked: Floats, asked: Floats) -> Floats:
     return np.maximum(np.minimum(near_stops, near_offsets), _UNNOTICED * asked + 1e-100)
 
 
-def _compromise(walk: Walk, targets: Targets, rows: Floats, cross: Floats) -> Targets:
+def _compromise(walk: Walk, stretch: Stretch, deviation: Deviation) -> Targets:
     """Exact targets at the places where tolerances and the teacher's spread meet.
 
     The walk is added to that spread, at the size that makes every target plausible. So a via-point
     counts even where the demonstrations did not vary, and one on its own is missed by at most its
     tolerance.
     """
-    count, responses = len(targets.phases), walk.responses
+    targets, responses = stretch.targets, walk.responses
+    count, rows = len(targets.phases), targets.rows(deviation.basis)
+    cross = deviation.covariance_times(rows)[stretch.columns]
     held = replace(targets, offsets=np.where(targets.offsets == 0, 0.0, np.nan))
     explained = Posterior(responses, responses, held.noise).explained()
     variances = np.square(responses).sum(axis=2)

@@ -11,25 +11,32 @@ _BATCH = 1_000_000  # numbers at a time, which bounds the memory
 
 
 class Conditioned:
-    """The posterior of a `Deviation`, given values at the phases and tolerances of targets."""
+    """The posterior of a `Deviation`, given values at the phases and tolerances of targets.
+
+    Attributes:
+        rows: (P, B), the deviation's basis for each of the targets' values.
+        posterior: of its coefficients.
+    """
 
     def __init__(self, deviation: Deviation, targets: Targets) -> None:
-        rows = targets.rows(deviation.basis)
-        self._deviation, self._rows = deviation, rows
-        self._posterior = Posterior(rows, deviation.covariance_times(rows), targets.noise)
+        self.deviation, self.targets, self.rows = deviation, targets, targets.rows(deviation.basis)
+        self.posterior = Posterior(self.rows, deviation.covariance_times(self.rows), targets.noise)
+
+    def only(self, chosen: list[int]) -> "Conditioned":
+        """Given the targets with these rising indices, and no others."""
+        if len(chosen) == len(self.targets.phases):
+            return self
+        return Conditioned(self.deviation, self.targets.only(chosen))
 
     def moved(self, coefficients: Floats, values: Floats) -> Floats:
         """(B, E) coefficients, after the likeliest change that gives the targets (P, E) values."""
-        return coefficients + self._posterior.mean(values - self._rows @ coefficients)[0]
+        return coefficients + self.posterior.mean(values - self.rows @ coefficients)[0]
 
     def variance_left(self, phases: Floats) -> Floats:
         """(N, E): the variance at (N,) phases, as a share of what it was without the targets."""
-        explained = self._posterior.explained()
-        batch, removed = (
-            max(_BATCH // explained[0].size, 1),
-            np.empty((len(phases), explained.shape[1])),
-        )
+        explained, variance = self.posterior.explained(), self.deviation.variance(phases) + 1e-300
+        batch, left = max(_BATCH // explained[0].size, 1), variance.copy()
         for first in range(0, len(phases), batch):
-            parts = self._deviation.at(explained, phases[first : first + batch])
-            removed[first : first + batch] = np.einsum("nem,nem->ne", parts, parts)
-        return np.maximum(1 - removed / (self._deviation.variance(phases) + 1e-300), 0.0)
+            parts = self.deviation.at(explained, phases[first : first + batch])
+            left[first : first + batch] -= np.einsum("nem,nem->ne", parts, parts)
+        return np.maximum(left / variance, 0.0)

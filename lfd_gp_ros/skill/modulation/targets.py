@@ -53,7 +53,7 @@ class Targets:
         phases = np.array(sorted(by_phase))
         means = distribution.spline(phases)
         places, variances, rates = np.full((3, *means.shape), np.nan)
-        extent = np.ptp(distribution.spline.c, axis=0)
+        extent = distribution.spline.c.max(axis=0) - distribution.spline.c.min(axis=0)
         for row, phase in enumerate(phases.tolist()):
             vias = by_phase[phase]
             asked = [coordinates.place(via.values, means[row]) for via in vias]
@@ -70,6 +70,11 @@ class Targets:
         targets = cls(phases, places - means, np.fmax(variances, 0.0), slopes)
         targets._check_steepness(extent, _QUICKEST * instant)
         return targets
+
+    def only(self, chosen: list[int]) -> "Targets":
+        """Those with these rising indices."""
+        parts = self.phases, self.offsets, self.variances, self.slopes
+        return Targets(*(part[chosen] for part in parts))
 
     def less(self, bend: BSpline) -> "Targets":
         """What is left to do after a bend: a spline from phase to (E,) offsets."""

@@ -1,6 +1,6 @@
 """A place that a path must pass through."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from lfd_gp_ros.arrays import finite_array
@@ -58,14 +58,15 @@ def _by_output(what: str, numbers: Mapping[str, float]) -> dict[str, float]:
         raise ViaPointError(f"a via-point's {what} must map outputs' names to numbers")
     check_size(f"a via-point's {what}", len(numbers), MAX_OUTPUTS)
     return {
-        check_name("an output name", name): _number(quoted(name), number)
+        check_name("an output name", name): _number(name, number, quoted)
         for name, number in numbers.items()
     }
 
 
-def _number(what: str, number: float) -> float:
-    if type(number) is float and abs(number) < _LARGEST:
-        return number
+def _number(name: str, number: float, shown: Callable[[str], str] = str) -> float:
+    if isinstance(number, float) and abs(number) < _LARGEST:
+        return float(number)
+    what = shown(name)
     array = finite_array(f"a via-point's {what}", number)
     if array.ndim or abs(array) >= _LARGEST:
         raise ViaPointError(f"a via-point's {what} must be one number of sane size")
