@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import BSpline
 
-from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.errors import ViaPointError
 from lfd_gp_ros.motion.deformation.conditioning import Posterior
 from lfd_gp_ros.motion.deformation.modes import last_resort, slope_basis, walk_modes, window
@@ -56,12 +56,13 @@ class Walk:
         self.free = moving * clear
 
         own = self._own_travel(gaps, stretch) * moving[:, None]
-        own += travel[:, None] * slopes.dot(_lacking(own, middles, targets, basis.t[1:-2]))
+        nearest = middles[:-1].searchsorted(targets.phases)
+        own += travel[:, None] * slopes.dot(_lacking(own, nearest, targets, basis.t[1:-2]))
         own += last_resort(travel, gaps)[:, None]
         if targets.has_slopes:  # a velocity is travel too, even where the arm had none
             own += gaps[:, None] * (slopes @ ((touched.T > 0) @ np.nan_to_num(abs(targets.slopes))))
-        is_kept = _turning_points(targets, stretch.at_stop).T.dot(touched) == 0
-        self.modes = walk_modes(own * clear[:, None], slopes, is_kept)
+        sizes = 1 - _levelling(own, nearest, stretch).T.dot(touched > 0)
+        self.modes = walk_modes(own * clear[:, None], slopes, sizes)
         if self.is_held:
             self.modes[:, :, 0] = 0.0
         self.responses = targets.rows(self.curve(self.modes)).swapaxes(0, 1)
@@ -121,21 +122,32 @@ class Walk:
         return values.take(self.cuts[1:].searchsorted(np.arange(len(self.sites))), axis=0)
 
 
-def _lacking(own: Floats, middles: Floats, targets: Targets, phases: Floats) -> Floats:
+def _steepness(own: Floats, nearest: Integers, targets: Targets) -> Floats:
+    """(M - 1, C): the change from each target to the next, over the (N - 1, C) travel between the
+    edges `nearest` to them."""
+    gone = own.cumsum(axis=0).take(nearest, axis=0)
+    return (targets.offsets[1:] - targets.offsets[:-1]) / (gone[1:] - gone[:-1] + 1e-100)
+
+
+def _lacking(own: Floats, nearest: Integers, targets: Targets, phases: Floats) -> Floats:
     """(J, C) just after (J,) phases: the share of the change between the targets on either side
     that exceeds a coordinate's own travel. It is spread along the whole arm's."""
     if targets.has_slopes or len(targets.phases) < 2:
         return np.ones((len(phases), own.shape[1]))
-    gone = own.cumsum(axis=0).take(middles[:-1].searchsorted(targets.phases), axis=0)
-    change = np.abs(targets.offsets[1:] - targets.offsets[:-1]) + 1e-100
-    shares = np.maximum(1 - (gone[1:] - gone[:-1]) / change, _LEAST_SHARE)
+    shares = 1 - 1 / np.maximum(np.abs(_steepness(own, nearest, targets)), 1.0) + _LEAST_SHARE
     return shares.take(targets.phases[1:-1].searchsorted(phases, "right"), axis=0)
 
 
-def _turning_points(targets: Targets, at_stop: tuple[bool, ...]) -> np.ndarray:
-    """(M, C): the targets in flight at which the bend turns back, and must be level."""
-    turning = np.ones(targets.offsets.shape, bool)
-    rises = targets.offsets[1:] - targets.offsets[:-1]
-    turning[1:-1] = ~(rises[1:] * rises[:-1] > 0)
-    turning[targets.sloped | at_stop] = False
-    return turning
+def _levelling(own: Floats, nearest: Integers, stretch: Stretch) -> Floats:
+    """(M, C): how much of the modes that span each target in flight is taken away.
+
+    The bend is then about as steep there as on the gentler side, and level where it turns back.
+    So it does not overshoot (Fritsch and Carlson, SIAM Journal on Numerical Analysis, 1980).
+    """
+    slopes = _steepness(own, nearest, stretch.targets)
+    before, after = slopes[:-1], slopes[1:]
+    ratios = before * after / (np.maximum(before * before, after * after) + 1e-100)
+    levelling = np.ones(stretch.targets.offsets.shape)
+    levelling[1:-1] -= np.sqrt(np.fmax(ratios, 0.0))
+    levelling[stretch.targets.sloped | stretch.at_stop] = 0.0
+    return levelling

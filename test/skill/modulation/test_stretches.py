@@ -168,6 +168,20 @@ def test_another_goal_scales_a_reach_and_leaves_its_descent_upright(goal, count)
         assert np.abs(moved - scaled).max() < 0.003
 
 
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_goal_that_the_teacher_might_have_chosen_is_not_passed_either(count):
+    reach = [(0.0, *HOME, 0.04), (2.0, *PICK, 0.04)]
+    skill = Skill.fit(taught(reach, count, spread=0.02))
+    via = shifted(skill, 1.0, x=-0.03)
+    assert skill.plan(via_points=[via]).path.spline(PHASES)[:, 0].max() < via.values["x"] + 5e-4
+
+
+def test_via_points_between_other_stops_change_nothing_here(skill):
+    here, there = shifted(skill, 0.61, z=0.004), shifted(skill, 0.1, z=0.1)
+    alone, both = change(skill, here)[0], change(skill, here, there)[0]
+    np.testing.assert_allclose(both[within(0.35, 1)], alone[within(0.35, 1)], atol=1e-6)
+
+
 def test_a_long_wait_survives_limits_a_splice_and_a_stop():
     skill = Skill.fit(taught(pick_and_place(hold=120.0), 1))
     limits = Limits({"z": (0.0, 0.24)}, *(dict.fromkeys("xyz", each) for each in (0.2, 1.0, 20.0)))

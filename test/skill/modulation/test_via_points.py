@@ -77,6 +77,12 @@ def test_close_via_points_that_differ_do_not_throw_the_path_out(any_skill):
     assert np.abs(bend(any_skill, vias)).max() < 0.08
 
 
+@pytest.mark.parametrize("later", [0.041, 0.06])
+def test_a_steep_bend_does_not_swing_past_a_level_one(any_skill, later):
+    vias = [beside(any_skill, 0.14, 0.04), beside(any_skill, 0.7, later)]
+    assert bend(any_skill, vias).max() < 1.3 * later
+
+
 def test_a_hundred_via_points_are_met(skill):
     phases = np.linspace(0, 1, 100)
     vias = [beside(skill, phase, 0.1 * np.sin(9 * phase)) for phase in phases]
