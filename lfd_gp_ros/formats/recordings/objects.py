@@ -9,10 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.errors import InputError, listed, quoted
 from lfd_gp_ros.formats.recordings.options import ReadOptions, folded, spelling
-from lfd_gp_ros.formats.recordings.tables.cells import number, tidy
+from lfd_gp_ros.formats.recordings.tables.cells import is_missing, number, tidy
 from lfd_gp_ros.formats.recordings.tables.headings import Heading, pose_name
+from lfd_gp_ros.formats.recordings.tables.table import Table
 from lfd_gp_ros.formats.recordings.take import Take, located
 from lfd_gp_ros.motion.demonstration import Demonstration
 from lfd_gp_ros.motion.outputs.names import FORMS, POSITION_NAMES, QUATERNION_NAMES, named_groups
@@ -77,6 +79,28 @@ class TaskColumn:
             value = math.radians(value)
         key = f"{self.variable}_{self.part}" if self.part else self.variable
         return {key: tidy(cell) if math.isnan(value) else repr(value)}
+
+
+class ObjectColumns:
+    """A table's poses and angles, which a tracker may have logged all the way through."""
+
+    def __init__(self, table: Table, columns: Sequence[TaskColumn], options: ReadOptions) -> None:
+        self._cells = {each: table.cells(each.heading.column) for each in columns}
+        self._table, self._options = replace(table, columns=[]), options  # takes outlive the text
+
+    def labels(self, rows: Integers, elapsed: Floats, time: int) -> dict[str, str]:
+        """As last seen `time` ns into the rows, which are `elapsed` s in; or else as first seen."""
+        if not self._cells:
+            return {}
+        order = np.argsort(elapsed, kind="stable")
+        now = np.searchsorted(elapsed[order], (time + 1000) / 1e9)  # past any rounding
+        nearest = rows[np.r_[order[:now][::-1], order[now:]]]
+        labels: dict[str, str] = {}
+        for column, cells in self._cells.items():
+            cell = next((cells[row] for row in nearest if not is_missing(cells[row])), "")
+            labels |= column.label(cell, self._table.mark, self._options)
+        with located(self._table.where(nearest[0])):
+            return with_poses_joined(labels, [each.variable for each in self._cells])
 
 
 def pose_part(variable: str, column: str) -> str:

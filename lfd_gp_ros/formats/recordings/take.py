@@ -1,6 +1,6 @@
 """A recording as a reader found it, before all the recordings together settle its labels."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -35,6 +35,7 @@ class Take:
         transforms: the recording's frames, where objects are looked up.
         reference: the frame among them that the outputs are in, if it is not `frame`.
         start: the time of the first sample on their clock, in ns.
+        objects_at: the labels of a table's poses and angles, at a time on that clock.
     """
 
     where: str
@@ -56,6 +57,7 @@ class Take:
     reference: str = ""
     start: int = 0
     posture: Posture | None = None
+    objects_at: Callable[[int], dict[str, str]] = lambda _: {}
 
     @classmethod
     def of(cls, where: str, demonstration: Demonstration, skill: str = "") -> "Take":
@@ -92,7 +94,8 @@ class Take:
         """Some of the samples, timed from the first of them."""
         times = self.times[rows]
         start = self.start + round(min(times[0] - self.times[0], 1e9) * 1e9)
-        return replace(self, times=times - times[0], values=self.values[rows], start=start)
+        labels, values = self.labels | self.objects_at(start), self.values[rows]
+        return replace(self, times=times - times[0], values=values, start=start, labels=labels)
 
     def between(self, start: float, end: float) -> "Take":
         """The samples from `start` to `end`, in s after the first."""

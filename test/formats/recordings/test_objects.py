@@ -47,6 +47,15 @@ def test_a_tracked_object_is_where_it_was_first_seen(tmp_path):
     assert_cup(read(path, kinds={"cup": "pose"})[0])
 
 
+def test_each_take_of_a_session_has_the_object_where_it_then_was(tmp_path):
+    rest = np.tile(PATH[-1], (40, 1))
+    cups = np.repeat([[0.5, 0.1], [0.3, 0.2]], [35, 65], axis=0)
+    values = np.hstack([np.vstack([PATH, rest, PATH[::-1]]), cups])
+    path = write_table(tmp_path / "a.csv", "t x y cup_x cup_y", values)
+    found, _ = read(path, kinds={"cup": "pose"}, split_at_pauses=2)
+    assert [each.task["cup"] for each in found] == [Pose([0.5, 0.1, 0]), Pose([0.3, 0.2, 0])]
+
+
 def test_an_object_in_other_units_than_the_tool_is_told_of(tmp_path):
     path = with_columns(tmp_path, "cup_x cup_y", [500, 100])
     assert "their units may differ" in read(path, kinds={"cup": "pose"})[1]

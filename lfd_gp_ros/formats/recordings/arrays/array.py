@@ -1,6 +1,7 @@
 """An array that is known by its name and shape, and is loaded only once it is chosen."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ import numpy as np
 from lfd_gp_ros.capacity import MAX_CELLS, MAX_FILE_BYTES, MAX_OUTPUTS, check_size
 from lfd_gp_ros.errors import FormatError, LfdError
 from lfd_gp_ros.formats.recordings.tables.headings import TIME_NAMES, Heading
+
+_DECIMAL = re.compile(r"[-+]?\d+(\.\d*)?([eE][-+]?\d+)?")  # as some loggers put it in quotes
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +137,8 @@ def _regular(value: Any) -> np.ndarray | None:
     with suppress(ValueError, TypeError, OverflowError):
         cells = np.array(value, dtype=None if isinstance(value, np.ndarray) else object)
         kinds = set(map(type, cells.flat)) if cells.dtype == object else None
+        if kinds == {str} and cells.ndim and all(map(_DECIMAL.fullmatch, cells.flat)):
+            return cells.astype(float) if any("." in cell for cell in cells.flat) else cells
         if kinds is None or (str in kinds and kinds <= {str, int, float, type(None)}):
             return None if cells.dtype.names else cells
         return cells.astype(np.int64 if kinds == {int} else float)

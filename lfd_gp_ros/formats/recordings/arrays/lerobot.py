@@ -26,7 +26,7 @@ from lfd_gp_ros.skill.task.variables import Kind
 
 _INFO = "meta/info.json"
 _TASK = "task"
-_BOOKKEEPING = ("frame_index", "index", "task_index", "timestamp")
+_BOOKKEEPING = ("episode_index", "frame_index", "index", "task_index", "timestamp")
 
 
 def is_lerobot(path: Path) -> bool:
@@ -59,18 +59,19 @@ def read_lerobot(source: Source) -> list[Take]:
         # A data set may have more files than can be open at once, so each is opened again to load.
         with ExitStack() as stack, located(file):
             columns = {each.path: each for each in episodes_of(file, stack).get("", [])}
-            if not {"episode_index", "frame_index"} <= columns.keys():
-                raise FormatError("has no episode_index and frame_index, as LeRobot's files have")
-            episodes, frames = (
-                np.ravel(columns[key].load()) for key in ("episode_index", "frame_index")
-            )
-            indices = np.ravel(columns.get("task_index", columns["frame_index"]).load())
+            own = {key: np.ravel(columns[key].load()) for key in _BOOKKEEPING if key in columns}
+        if "episode_index" not in own:
+            raise FormatError(f"{file}: has no episode_index, as LeRobot's files have")
+        episodes = own["episode_index"]
+        # The timestamps are the same times, rounded to single precision.
+        frames = own.get("frame_index", np.arange(len(episodes)))
+        indices = own.get("task_index", np.zeros(len(episodes), int))
         numbers, firsts = np.unique(episodes, return_index=True)
         tasks |= dict(zip(map(str, numbers.tolist()), indices[firsts].tolist(), strict=True))
         arrays = [
             replace(each, reader=lambda f=file, k=key: _column(f, k), names=names.get(key, ()))  # type: ignore[misc]
             for key, each in columns.items()
-            if key not in _BOOKKEEPING and each.is_numeric
+            if key not in _BOOKKEEPING[1:] and each.is_numeric
         ]
         found.append((str(file), "", [Array.of("t", frames / rate), *arrays]))
     kinds = {name: kind for name, kind in options.kinds.items() if name != _TASK}

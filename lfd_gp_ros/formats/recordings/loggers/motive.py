@@ -24,7 +24,7 @@ from lfd_gp_ros.formats.recordings.tool_frames import add_tool, tool_frame
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES, POSITION_NAMES
 from lfd_gp_ros.motion.transforms import TransformTree
 
-_START = re.compile(r'^[ "]*Format Version[ "]*([,;\t|])', re.IGNORECASE | re.MULTILINE)
+_START = re.compile(r'^[ "]*Format\sVersion[ "]*([,;\t|])', re.IGNORECASE | re.MULTILINE)
 _METRES = {"meters": 1.0, "centimeters": 0.01, "millimeters": 0.001}
 _WORLD = "motive"  # the root of the tree; Motive has no name for it
 _HEADER_ROWS = 20

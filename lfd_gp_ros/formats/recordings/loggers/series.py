@@ -114,10 +114,11 @@ def _chosen(table: Table, names: Sequence[str]) -> dict[str, _Topic]:
     chosen = {}
     for name in names:
         # A topic that is itself called `pose` cannot be told from the field of that name.
-        found = [
+        own = name.strip("/").lower()
+        found = [t for t in topics if t.strip("/") == name.strip("/")] or [
             t
             for t in topics
-            if name.strip("/") in (t.strip("/"), f"{t}/pose".strip("/"), t.removeprefix("field."))
+            if t.strip("/").lower() in (own, own.removesuffix("/pose"), f"field.{own}")
         ]
         if not found:
             raise FormatError(f"{table.where()}: {unknown_name('topic', name, topics)}{hint}")

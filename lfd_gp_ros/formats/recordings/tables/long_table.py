@@ -1,6 +1,7 @@
 """The long table: `demo`, the task variables, `t` and the outputs, one row a sample."""
 
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.capacity import MAX_DEMONSTRATIONS, check_size
 from lfd_gp_ros.errors import FormatError, advice, quoted
 from lfd_gp_ros.formats.recordings.conventions import default_outputs
-from lfd_gp_ros.formats.recordings.objects import TaskColumn, with_poses_joined
+from lfd_gp_ros.formats.recordings.objects import ObjectColumns, TaskColumn
 from lfd_gp_ros.formats.recordings.options import ReadOptions, spelling
 from lfd_gp_ros.formats.recordings.tables.cells import is_missing, label_text, plain_number
 from lfd_gp_ros.formats.recordings.tables.columns import Columns
@@ -32,7 +33,7 @@ from lfd_gp_ros.formats.recordings.tables.naming import named_outputs, with_part
 from lfd_gp_ros.formats.recordings.tables.table import Table
 from lfd_gp_ros.formats.recordings.tables.times import Times
 from lfd_gp_ros.formats.recordings.tables.vectors import cell_vectors, split, with_spread_vectors
-from lfd_gp_ros.formats.recordings.take import Take, chosen, located
+from lfd_gp_ros.formats.recordings.take import Take, chosen
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 
 _STEPWISE = 0.05  # of the rows: an output that changes less often may be a label with a slip
@@ -86,17 +87,15 @@ class _Reader:
             for name, each in (named | spare).items()
             if not each.vector and not np.ptp(self._numbers[each][self._groups[0]])
         }
-        objects = {each: table.cells(each.column) for each in self._objects}
+        objects = ObjectColumns(table, list(self._objects.values()), self._options)
         takes = []
         for rows in self._groups:
             times = self._seconds(rows)
             if not self._options.split_at_pauses:
                 warn_of_a_leap(table, rows, times)
-            first = rows[np.argsort(times, kind="stable")] if objects else rows
+            objects_at = partial(objects.labels, rows, times - times.min())
             times, own = in_order(table, rows, times, values[rows])
             labels = {self._name(each): self._label(each, rows[0]) for each in self._labels}
-            with located(table.where(rows[0])):
-                labels |= self._object_labels(objects, first)
             take = Take(
                 table.where(rows[0]),
                 times,
@@ -104,7 +103,7 @@ class _Reader:
                 names,
                 self._id(rows),
                 frames.text(rows[0]) if frames else "",
-                labels=labels,
+                labels=labels | objects_at(0),
                 kinds={each.variable: each.kind for each in self._objects.values()},
                 constants={
                     name: plain_number(cells[rows[0]], table.mark)
@@ -116,6 +115,7 @@ class _Reader:
                 left_out=self._left_out(outputs),
                 notes=table.notes,
                 origin="table",
+                objects_at=objects_at,
             )
             takes.append(take.only(pose_in_order(names)))
         return takes
@@ -138,14 +138,6 @@ class _Reader:
             return ()
         kept = {each.column for each in outputs.values()}
         return (*self._columns.spare, *(h.text for h in self._numeric if h.column not in kept))
-
-    def _object_labels(self, objects: dict[Heading, list[str]], rows: Integers) -> dict[str, str]:
-        """Poses and angles as a take starts: a tracked object may be moved by the take itself."""
-        labels: dict[str, str] = {}
-        for heading, cells in objects.items():
-            cell = next((cells[row] for row in rows if not is_missing(cells[row])), "")
-            labels |= self._objects[heading].label(cell, self._table.mark, self._options)
-        return with_poses_joined(labels, [each.variable for each in self._objects.values()])
 
     def _parts(self, heading: Heading) -> list[Heading]:
         """Vectors that change within a demonstration are outputs. Others stay labels."""

@@ -29,6 +29,7 @@ _SNIFFED_ROWS = 200
 _BLOCK_CELLS = 200_000
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _UNIT = re.compile(r"[mcnuµ]?[ms]|sec(onds?)?|rad(ians?)?|deg(rees?)?|°|kg|N", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|[A-Z/0]+[!?])")
 _EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 
 
@@ -108,7 +109,7 @@ class Layout:
             if line <= self.header_line:
                 continue
             first = cells[0].strip()
-            is_comment = first.startswith("#") and not _has_number(cells[1:], len(self.header))
+            is_comment = _is_remark(first) and not _has_number(cells[1:], len(self.header))
             is_header = first.lstrip("#% ") == self.header[0] and _header(cells) == self.header
             if not is_comment and not is_header:
                 yield line, cells
@@ -153,8 +154,9 @@ def find_layout(path: FilePath, text: str, is_key: Callable[[str], bool]) -> Lay
         for order, delimiter in enumerate(hint[1] if hint else _DELIMITERS)
         for score, row in _headers(path, text, delimiter, is_key)
     ]
-    is_likely = found and max(found)[0][0]  # it names a time, or is as wide as the rows
-    if not is_likely and (bare := _without_header(path, text, hint[1] if hint else _DELIMITERS)):
+    (fits, is_keyed, *_), _, _, (line, _) = max(found, default=((0, 0), 0, "", (0, [])))
+    bare = None if is_keyed else _without_header(path, text, hint[1] if hint else _DELIMITERS)
+    if bare and (not fits or bare.header_line + 1 == line):  # cut otherwise, that row is numbers
         return bare
     if not found:
         next(_rows(path, text, ","), None)  # which may say why
@@ -171,7 +173,7 @@ def _without_header(path: FilePath, text: str, delimiters: str) -> Layout | None
         for line, cells in _first_rows(path, text, delimiter):
             check_size(f"columns in {path}", len(cells), MAX_COLUMNS)
             names = _header(cells)
-            if _numeric(names) >= max(2, len(names) / 2) and not cells[0].lstrip().startswith("#"):
+            if _numeric(names) >= max(2, len(names) / 2) and not _is_remark(cells[0]):
                 return Layout(path, text, delimiter, [""] * len(names), line - 1)
     return None
 
@@ -201,7 +203,7 @@ def _with_units(layout: Layout) -> Layout:
     """A row with no number at all, right under the header, gives each column's unit."""
     line, cells = next(layout.rows(), (0, ["0"]))
     units = [tidy(cell).strip("[]()-") for cell in cells] + [""] * len(layout.header)
-    if any(re.search(r"\d", unit) for unit in units) or not any(map(_UNIT.fullmatch, units)):
+    if re.search(r"\d", "".join(units)) or (any(units) and not any(map(_UNIT.fullmatch, units))):
         return layout
     header = [
         f"{name} [{unit}]" if name and _UNIT.fullmatch(unit) else name
@@ -236,6 +238,10 @@ def _header(cells: list[str]) -> list[str]:
     while len(names) > 1 and not names[-1]:
         names.pop()
     return [names[0].lstrip("#% "), *names[1:]]
+
+
+def _is_remark(cell: str) -> bool:
+    return cell.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(cell)
 
 
 def _has_number(cells: list[str], width: int) -> bool:

@@ -139,6 +139,41 @@ def test_matlabs_cells_of_structs_are_demonstrations(tmp_path):
     assert_motion(found[1:], "x y", 2 * JOINTS)
 
 
+def test_matlab_7_3_keeps_its_cells_by_reference(tmp_path):
+    h5py = pytest.importorskip("h5py")
+    with h5py.File(path := tmp_path / "a.mat", "w", userblock_size=512) as file:
+        for n in (1, 2):
+            file.update({f"#refs#/{n}/q": n * JOINTS.T, f"#refs#/{n}/t": TIMES[None]})
+        cells = [[file[f"#refs#/{n}"].ref] for n in (1, 2)]
+        file.create_dataset("demos", data=cells, dtype=h5py.ref_dtype)
+        file["demos"].attrs["MATLAB_class"] = np.bytes_("cell")
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file")
+    assert_motion(read(path)[0][1:], "q_0 q_1", 2 * JOINTS)
+
+
+def test_a_long_table_keeps_its_labels_and_dates_in_parquet(tmp_path):
+    pyarrow = pytest.importorskip("pyarrow")
+    start = np.datetime64("2024-05-31T14:00", "ms")
+    columns = {
+        "demo": np.repeat([0, 1], COUNT),
+        "cup": pyarrow.array(["mug"] * COUNT + ["glass"] * COUNT).dictionary_encode(),
+        "time": start + np.timedelta64(100, "ms") * np.arange(2 * COUNT),
+        "tool": [{"x": x, "y": y} for x, y in np.vstack([JOINTS, 2 * JOINTS]).tolist()],
+    }
+    pytest.importorskip("pyarrow.parquet").write_table(pyarrow.table(columns), tmp_path / "a.pq")
+    found, _ = read(tmp_path / "a.pq")
+    assert [each.task for each in found] == [{"cup": "mug"}, {"cup": "glass"}]
+    assert_motion(found[1:], "tool.x tool.y", 2 * JOINTS)
+
+
+def test_an_array_of_records_is_a_table(tmp_path):
+    records = np.rec.fromarrays([TIMES, *JOINTS.T], names="t,hip,knee")
+    np.save(tmp_path / "a.npy", records)
+    assert_motion(read(tmp_path / "a.npy")[0], "hip knee", JOINTS)
+    assert_motion(read(write_hdf5(tmp_path / "a.h5", {"log": records}))[0], "hip knee", JOINTS)
+
+
 RECORDS = [{"t": t, "q": row} for t, row in zip(TIMES.tolist(), JOINTS.tolist(), strict=True)]
 
 
@@ -149,9 +184,10 @@ RECORDS = [{"t": t, "q": row} for t, row in zip(TIMES.tolist(), JOINTS.tolist(),
         ("a.json", json.dumps({"robot": "ur5", "samples": RECORDS}, indent=2)),
         ("a.json", json.dumps({"file": "a.bag", "t": TIMES.tolist(), "q": JOINTS.tolist()})),
         ("a.json", json.dumps({k: dict(enumerate(r[k] for r in RECORDS)) for k in "tq"})),
+        ("a.json", json.dumps({"t": TIMES.astype(str).tolist(), "q": JOINTS.astype(str).tolist()})),
         ("a.jsonl", "\r\n".join(map(json.dumps, RECORDS))),
     ],
-    ids=["records", "nested", "with a file's name", "pandas", "lines"],
+    ids=["records", "nested", "with a file's name", "pandas", "quoted", "lines"],
 )
 def test_json_of_samples_is_no_manifest(tmp_path, name, text):
     (tmp_path / name).write_text(text)

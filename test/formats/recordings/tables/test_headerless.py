@@ -36,6 +36,15 @@ def test_seconds_and_nanoseconds(tmp_path):
     assert_motion(read(path, columns=names)[0], POSE_NAMES, POSES)
 
 
+def test_no_row_of_numbers_passes_for_a_header_or_a_comment(tmp_path):
+    lines = write_table(path := tmp_path / "a.csv", "", JOINTS, '"," ').read_text().splitlines()
+    path.write_text("".join(f'"{line}"\n' for line in lines))
+    assert_motion(read(path, columns=["t", "x", "y"])[0], "x y", JOINTS)
+    path.write_text(write_table(path, "", JOINTS).read_text().replace("0.0", "#DIV/0!", 1))
+    with pytest.raises(FormatError, match=r"a\.csv:1: .*#DIV/0!"):
+        read(path, columns=["t", "x", "y"])
+
+
 def test_samples_may_run_along_the_rows(tmp_path):
     np.savetxt(path := tmp_path / "a.csv", motion(200).T, delimiter=",")
     found, told = read(path, columns=["x", "y"], sample_rate=10)
