@@ -7,6 +7,7 @@ from rosbags import rosbag1, rosbag2
 
 from lfd_gp_ros.formats import read_demonstrations
 from lfd_gp_ros.formats.recordings.bags.types import typestore
+from lfd_gp_ros.motion.outputs.names import quaternion_columns
 
 EPOCH = 1_700_000_000 * 10**9  # ns
 STEP = 10_000_000  # ns
@@ -116,7 +117,10 @@ def assert_motion(found, names, values, rate=10):
     """The one demonstration has these outputs and values, at this rate."""
     (only,) = found
     assert only.names == tuple(names.split() if isinstance(names, str) else names)
-    np.testing.assert_allclose(only.values, values, atol=1e-6)
+    own, turn = only.values.copy(), quaternion_columns(only.names)
+    if turn:  # either sign is the same rotation, and SciPy's releases differ in it
+        own[:, turn] *= np.sign(own[0, turn] @ values[0, turn])
+    np.testing.assert_allclose(own, values, atol=1e-6)
     np.testing.assert_allclose(np.diff(only.times), 1 / rate, atol=1e-6)
 
 

@@ -48,7 +48,7 @@ def test_frames_in_which_the_body_was_hidden_are_passed_over(tmp_path):
     hidden = POSES.copy()
     hidden[10:12] = np.nan
     (found,), _ = read(export(tmp_path / "a.csv", {"Tool": hidden}))
-    np.testing.assert_allclose(found.values, np.delete(POSES, [10, 11], axis=0), atol=1e-6)
+    np.testing.assert_allclose(found.values[:, :3], np.delete(POSES[:, :3], [10, 11], 0), atol=1e-6)
     assert found.duration == pytest.approx(2.9)
 
 
