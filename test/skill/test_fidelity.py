@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.errors import FormatError
-from lfd_gp_ros.motion import Demonstration
+from lfd_gp_ros.motion import Angle, Demonstration
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 from lfd_gp_ros.skill import Skill, find_suspects
 from test.skill.reaches import reach, two_sides
@@ -172,12 +172,12 @@ def test_a_file_must_have_its_findings(rng):
         Skill.from_state(document, arrays)
 
 
-def poured(degrees):
+def poured(degrees, kind=float):
     turns = Rotation.from_euler("z", degrees, degrees=True) * Rotation.from_rotvec(
         np.outer(0.2 * S, [0, 1, 0])
     )
     values = np.c_[0.3 * S, 0 * S, 0 * S, turns.as_quat()][::4]
-    return Demonstration(TIMES[::4], values, POSE_NAMES, {"heading": float(degrees)})
+    return Demonstration(TIMES[::4], values, POSE_NAMES, {"heading": kind(degrees)})
 
 
 def test_an_orientation_that_goes_wrong_between_conditions_is_told_of():
@@ -187,6 +187,13 @@ def test_an_orientation_that_goes_wrong_between_conditions_is_told_of():
         "the orientation qx, qy" in each for each in skill.generate({"heading": 200}).warnings
     )
     assert not any("between" in each for each in skill.generate({"heading": 90}).warnings)
+
+
+@pytest.mark.parametrize("first", [0, 30, 90, 180])
+def test_an_orientation_that_follows_an_angle_all_round_is_told_of(first):
+    headings = range(first, first + 360, 90)
+    skill = Skill.fit([poured(each, lambda at: Angle(np.radians(at))) for each in headings])
+    assert any("the long way round" in each for each in skill.plan({"heading": 1.0}).warnings)
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,8 @@ def tumbles(
         if fault := _fault(*(q / np.linalg.norm(q, axis=1, keepdims=True) for q in turns)):
             yield Finding(
                 f"between {described(three[0])} and {described(three[2])}, the orientation"
-                f" {listed(own.names)} {fault}; teach {described(three[1])} too",
+                f" {listed(own.names)} {fault}; teach {described(three[1])} too or, if it turns with"
+                " an object, give that object's pose as the task variable",
                 BETWEEN,
                 three[0],
             )
@@ -72,10 +73,14 @@ def _fault(first: Floats, middle: Floats, second: Floats) -> str:
 
 
 def _neighbours(tasks: Sequence[Task]) -> np.ndarray:
-    """(C - 1, 2): the shortest links that join all the tasks."""
+    """(L, 2): the shortest links that join all the tasks, and those round each angle's circle."""
     numbers = np.array([numbers_in(task) for task in tasks])
     gaps = squareform(pdist(numbers / np.maximum(np.ptp(numbers, axis=0), 1e-300)))
-    return np.column_stack(minimum_spanning_tree(gaps).nonzero())
+    links = [np.column_stack(minimum_spanning_tree(gaps).nonzero())]
+    for name in (name for name, value in tasks[0].items() if isinstance(value, Angle)):
+        order = wrapped(np.array([task[name] for task in tasks], dtype=float)).argsort()
+        links.append(np.column_stack([order, np.roll(order, 1)]))
+    return np.unique(np.sort(np.vstack(links), axis=1), axis=0)
 
 
 def numbers_in(task: Task) -> list[float]:
