@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.errors import FormatError
-from lfd_gp_ros.motion import Angle, Demonstration
+from lfd_gp_ros.motion import Angle, Demonstration, Pose
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES
 from lfd_gp_ros.skill import Skill, find_suspects
 from test.skill.reaches import reach, two_sides
@@ -65,6 +65,18 @@ def test_an_aborted_take_needs_no_replicate(rng):
     skill = Skill.fit([*takes, reach(rng, {"goal": 1.5}, goal=1.5, stop=0.5)])
     assert sum(skill.counts) == 6
     assert "demonstration 6 may have been aborted" in skill.generate({"goal": 1.5}).warnings[0]
+
+
+def test_a_take_that_ends_short_of_the_object_is_left_out():
+    def to(x, y, stop=1.0, back=False):
+        s = stop * (np.sin(np.pi * S) if back else S)
+        values = np.c_[x * s + 0.4 * y * np.sin(np.pi * s), y * s**2]
+        return Demonstration(TIMES, values, ("x", "y"), {"goal": Pose([x, y, 0])})
+
+    skill = Skill.fit([to(0.5, 0.3), to(0.5, -0.3), to(0.4, 0.1), to(0.3, -0.5, stop=0.6)])
+    assert sum(skill.counts) == 3 and "demonstration 3 may have been aborted" in skill.warnings[0]
+    there_and_back = [to(x, 0.01, back=True) for x in (0.02, 0.025, 0.3)]
+    assert sum(Skill.fit(there_and_back).counts) == 3
 
 
 @pytest.mark.parametrize("effect", [np.sqrt, np.square, lambda v: np.tanh(4 * v)])

@@ -135,6 +135,12 @@ class Review:
         for index, reason in Review(carried, names, options).odd.items():
             if reason.startswith(screening.ABORTED):
                 yield *every[index], reason
+        kin: dict[Key, dict[Take, Key]] = {}
+        for key, take in every:
+            kin.setdefault(tuple(v for v in key if not isinstance(v, Pose)), {})[take] = key
+        for keys in kin.values():
+            for take, reason in screening.short_of_an_object(self._survey, list(keys)):
+                yield keys[take], take, reason
 
     def _named(self, used: set[int]) -> Iterator[Finding]:
         every = [(take, key) for key, own in self._takes.items() for take in own]

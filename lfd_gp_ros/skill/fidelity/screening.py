@@ -5,11 +5,14 @@ is from the other, so that neither timing nor the number of cycles makes a route
 """
 
 from collections.abc import Iterator, Sequence
+from typing import cast
 
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
+from lfd_gp_ros.errors import quoted
 from lfd_gp_ros.motion.arc_length import arc_lengths
+from lfd_gp_ros.motion.pose import Pose
 from lfd_gp_ros.skill.fidelity.curves import STEP, Curve, gaps
 from lfd_gp_ros.skill.fidelity.takes import Survey, Take
 
@@ -86,6 +89,27 @@ def aborted_along_a_trend(
         if least > clearly * np.abs(_standardised(design[kept], lengths[kept])).max():
             yield from short
             short, least = [], np.inf
+
+
+def short_of_an_object(survey: Survey, takes: Sequence[Take]) -> Iterator[tuple[Take, str]]:
+    """Of takes whose tasks differ only in poses, those that end far from where most end."""
+    space, tasks = survey.space, [take.demonstration.task for take in takes]
+    poses = [name for name, value in tasks[0].items() if isinstance(value, Pose)]
+    values = np.array([take.values[-1] for take in takes])
+    ends, majority = space.embed(values), len(takes) // 2
+    for position in space.coordinates.positions if len(takes) >= FEWEST else ():
+        offsets = np.empty((len(poses), *ends.shape))
+        for own, name in zip(offsets, poses, strict=True):
+            places, objects = np.array([cast(Pose, t[name]).position for t in tasks]), values.copy()
+            objects[:, position.outputs] = places[:, : len(position.outputs)]
+            own[:] = ends - space.embed(objects)
+        away = np.linalg.norm(offsets, axis=2)
+        usual, goal = min((np.sort(own)[majority], n) for n, own in enumerate(away))
+        for n in np.flatnonzero(away[goal] > max(usual + _APART, _CLEARLY * usual)).tolist():
+            # All may end at one fixed place, which the object was near by chance.
+            if usual < _APART < np.linalg.norm(ends - ends[n], axis=1).max():
+                name, gap = quoted(poses[goal]), space.describe(offsets[goal, n])
+                yield takes[n], f"{ABORTED}: most end at {name}, which it misses by {gap}"
 
 
 def _standardised(design: Floats, lengths: Floats) -> Floats:

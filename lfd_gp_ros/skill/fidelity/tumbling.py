@@ -50,8 +50,8 @@ def tumbles(
         if fault := _fault(*(q / np.linalg.norm(q, axis=1, keepdims=True) for q in turns)):
             yield Finding(
                 f"between {described(three[0])} and {described(three[2])}, the orientation"
-                f" {listed(own.names)} {fault}; teach {described(three[1])} too or, if it turns with"
-                " an object, give that object's pose as the task variable",
+                f" {listed(own.names)} {fault}; teach {described(three[1])} too or, if it turns"
+                " with an object, give that object's pose as the task variable",
                 BETWEEN,
                 three[0],
             )
