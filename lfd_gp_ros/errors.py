@@ -72,6 +72,10 @@ class UnreachableError(LfdError):
     """The arm cannot follow a stretch of a pose path."""
 
 
+class CollisionError(LfdError):
+    """The motion would come too near an obstacle, or the arm would touch itself."""
+
+
 class FitError(LfdError):
     """The model cannot be fitted to the data."""
 

@@ -68,6 +68,13 @@ def overshoots(trajectory: Trajectory, bounds: Bounds) -> Floats:
     return over
 
 
+def top_speeds(trajectory: Trajectory) -> Floats:
+    """(N - 1, D): a bound on each output's speed all along each segment."""
+    step = np.diff(trajectory.times)[:, None].repeat(len(trajectory.names), axis=1)
+    segments = ends(trajectory, slice(-1), slice(1, None), step).reshape(6, -1)
+    return np.abs(_to_controls(1, 1).dot(segments)).max(axis=0).reshape(step.shape) / step
+
+
 def slowing_needed(over: Floats, bounds: Bounds) -> float:
     """The factor on time that would bring the worst of the rates' `overshoots` to its limit."""
     rates = np.where(np.isfinite(bounds.rates), bounds.rates, 1.0)[:, None]

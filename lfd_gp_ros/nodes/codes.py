@@ -24,6 +24,7 @@ _CODES: dict[type, int] = {
     errors.TransformError: Code.NO_TRANSFORM,
     errors.LimitError: Code.OUTSIDE_LIMITS,
     errors.UnreachableError: Code.UNREACHABLE,
+    errors.CollisionError: Code.IN_COLLISION,
     errors.MissingDependencyError: Code.NOT_CONFIGURED,
     errors.FitError: Code.FIT_FAILED,
     errors.StoreError: Code.STORE_FAILED,

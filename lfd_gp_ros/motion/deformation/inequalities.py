@@ -174,7 +174,7 @@ def _modes(
     inside = slopes.sum(axis=1)
     inside[: path.spline.k * is_cut[0]] = inside[len(inside) - path.spline.k * is_cut[1] :] = 0.0
     slopes = np.hstack([slopes, np.eye(len(inside))])
-    sizes = _relative_spread(path, columns, middles).T @ slopes / (slopes.sum(axis=0) + 1e-100)
+    sizes = relative_spread(path, columns, middles).T @ slopes / (slopes.sum(axis=0) + 1e-100)
     sizes[:, -len(inside) :] *= _FINE
     slopes[:, -len(inside) :] *= inside
     modes = walk_modes((travel * (inside > 0))[:, None], slopes, sizes)
@@ -182,8 +182,9 @@ def _modes(
     return modes
 
 
-def _relative_spread(path: Path, columns: np.ndarray, phases: Floats) -> Floats:
-    """(N, C). Joints from inverse kinematics share that of the outputs that were taught."""
+def relative_spread(path: Path, columns: np.ndarray, phases: Floats) -> Floats:
+    """(N, C): how readily outputs give way, up to 1. Joints from inverse kinematics share that
+    of the outputs that were taught."""
     if path.spread is None:
         return np.ones((len(phases), len(columns)))
     known = path.spread(phases)
