@@ -34,6 +34,7 @@ MAX_STREAM_VALUES = 100_000_000  # positions in one recording
 MAX_TF_FRAMES = 1_000  # that a node keeps; the one longest silent makes room
 MAX_TF_SAMPLES = 20_000  # of one frame, that a node keeps
 MAX_CONFIG_BYTES = 16 * 1024**2  # of a YAML or URDF document
+MAX_SCENE_BYTES = 256 * 1024  # of a scene file
 MAX_YAML_VALUES = 500_000  # of a YAML document, with its aliases written out
 MAX_RECORD_BYTES = 1024**3  # of one chunk or message of a bag, unpacked
 MAX_UNPACKED_BYTES = 8 * 1024**3  # of anything compressed

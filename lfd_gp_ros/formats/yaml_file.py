@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from lfd_gp_ros.capacity import MAX_YAML_VALUES, check_size
+from lfd_gp_ros.capacity import MAX_CONFIG_BYTES, MAX_YAML_VALUES, check_size
 from lfd_gp_ros.errors import FormatError, InputError, quoted
 from lfd_gp_ros.formats.text import FilePath, read_text
 
@@ -38,12 +38,12 @@ class YamlMapping(dict[str, Any]):
         return f"{self._path}:{self.lines.get(key, self._line)}"
 
 
-def read_yaml(path: FilePath, *, as_text: bool = False) -> Any:
+def read_yaml(path: FilePath, *, as_text: bool = False, limit: int = MAX_CONFIG_BYTES) -> Any:
     """The file's one document, made of `YamlMapping`s, lists and scalars; None if it is empty.
 
     With `as_text` every scalar stays as it was typed, so that the label `no` is not False.
     """
-    text = read_text(path).replace("\xa0", " ")  # as pasted from a web page
+    text = read_text(path, limit=limit).replace("\xa0", " ")  # as pasted from a web page
     try:
         _check_size(path, text)
         documents = [

@@ -7,4 +7,14 @@ from lfd_gp_ros.motion.limits import Limits
 from lfd_gp_ros.motion.pose import Angle, Pose
 from lfd_gp_ros.motion.trajectory import Trajectory
 
-__all__ = ["Angle", "Arm", "Box", "Cylinder", "Demonstration", "Limits", "Pose", "Sphere", "Trajectory"]
+__all__ = [
+    "Angle",
+    "Arm",
+    "Box",
+    "Cylinder",
+    "Demonstration",
+    "Limits",
+    "Pose",
+    "Sphere",
+    "Trajectory",
+]

@@ -12,6 +12,9 @@ from scipy.interpolate import BSpline
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import InputError, unknown_name
 from lfd_gp_ros.motion.alignment.interpolation import interpolated
+from lfd_gp_ros.motion.collision.arm import Arm
+from lfd_gp_ros.motion.collision.avoidance import kept_clear
+from lfd_gp_ros.motion.collision.obstacles import CLEARANCE, Obstacle
 from lfd_gp_ros.motion.deformation.modes import sites_of
 from lfd_gp_ros.motion.demonstration import TaskValue
 from lfd_gp_ros.motion.limits import Limits
@@ -24,6 +27,7 @@ from lfd_gp_ros.skill.learning.splines import resample
 from lfd_gp_ros.skill.modulation.bend import Bend, bent, knots_for
 from lfd_gp_ros.skill.modulation.draws import drawn
 from lfd_gp_ros.skill.modulation.events import Events, Stop
+from lfd_gp_ros.skill.modulation.obstacles import proximity_of
 from lfd_gp_ros.skill.modulation.product import Product
 from lfd_gp_ros.skill.modulation.spread import Conditioned
 from lfd_gp_ros.skill.modulation.targets import Targets, placed
@@ -129,9 +133,14 @@ class Plan:
         rate: float = 100.0,
         limits: Limits | None = None,
         fastest: bool = False,
+        obstacles: Iterable[Obstacle] = (),
+        clearance: float = CLEARANCE,
+        arm: Arm | None = None,
     ) -> Trajectory:
         """The path in time; see `Skill.generate`. Via-points' velocities scale with `duration`."""
-        timed = time_path(self.path, duration=duration, rate=rate, limits=limits, fastest=fastest)
+        in_time = partial(time_path, duration=duration, rate=rate, limits=limits, fastest=fastest)
+        near = proximity_of(self._coordinates, self.path.frame, obstacles, clearance, arm)
+        timed = kept_clear(self.path, near, in_time, limits) if near else in_time(self.path)
         timed = self._coordinates.normalised(timed)
         warnings = self.warnings + timed.warnings
         if (timed.slowed or fastest) and any(via.velocities for via in self.via_points):

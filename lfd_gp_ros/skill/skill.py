@@ -11,6 +11,8 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.capacity import MAX_DRAWS, MAX_DURATION, check_size
 from lfd_gp_ros.errors import InputError, TooNovelError, quoted
+from lfd_gp_ros.motion.collision.arm import Arm
+from lfd_gp_ros.motion.collision.obstacles import CLEARANCE, Obstacle, scene_of
 from lfd_gp_ros.motion.demonstration import Demonstration, Task, TaskValue
 from lfd_gp_ros.motion.kinematics.posture import Posture, typical
 from lfd_gp_ros.motion.limits import Limits
@@ -107,6 +109,9 @@ class Skill:
         fastest: bool = False,
         via_rule: str = "bend",
         max_novelty: float | None = None,
+        obstacles: Iterable[Obstacle] = (),
+        clearance: float = CLEARANCE,
+        arm: Arm | None = None,
     ) -> Trajectory:
         """The motion for a task, from rest to rest.
 
@@ -119,6 +124,10 @@ class Skill:
             fastest: take as little time as the limits allow.
             via_rule: `bend` as the teacher varied, or the paper's `product`.
             max_novelty: refuse a task whose `novelty` is above this.
+            obstacles: to bend the path clear of, or else to raise `CollisionError` for.
+            clearance: the distance to keep from them, in m or the skill's units.
+            arm: checks a joint skill's whole arm, also against itself. Without it, a skill's
+                position is checked as a point.
         """
         plan = self.plan(
             task,
@@ -127,7 +136,15 @@ class Skill:
             via_rule=via_rule,
             max_novelty=max_novelty,
         )
-        return plan.trajectory(duration=duration, rate=rate, limits=limits, fastest=fastest)
+        return plan.trajectory(
+            duration=duration,
+            rate=rate,
+            limits=limits,
+            fastest=fastest,
+            obstacles=obstacles,
+            clearance=clearance,
+            arm=arm,
+        )
 
     def plan(
         self,
@@ -172,6 +189,9 @@ class Skill:
         duration: float | None = None,
         rate: float = 100.0,
         limits: Limits | None = None,
+        obstacles: Iterable[Obstacle] = (),
+        clearance: float = CLEARANCE,
+        arm: Arm | None = None,
     ) -> list[Trajectory]:
         """Random draws of whole smooth motions, which scatter about `generate`'s by its `std`.
 
@@ -182,7 +202,13 @@ class Skill:
         check_size("draws", count, MAX_DRAWS)
         plan = self.plan(task, via_points=via_points, duration=duration)
         generator = np.random.default_rng(rng)
-        return [plan.draw(generator).trajectory(rate=rate, limits=limits) for _ in range(count)]
+        scene = scene_of(obstacles)
+        return [
+            plan.draw(generator).trajectory(
+                rate=rate, limits=limits, obstacles=scene, clearance=clearance, arm=arm
+            )
+            for _ in range(count)
+        ]
 
     def task(self, values: Task | None = None) -> dict[str, TaskValue]:
         """The task, checked, with each value of its variable's kind."""

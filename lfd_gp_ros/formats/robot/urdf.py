@@ -24,7 +24,7 @@ def limits_from_urdf(text: str, source: str = "robot_description") -> Limits:
     position: dict[str, tuple[float, float]] = {}
     rates: dict[str, dict[str, float]] = {kind: {} for kind in RATES}
     seen = set()
-    for joint in _robot(text, source).iterfind("{*}joint"):
+    for joint in robot_element(text, source).iterfind("{*}joint"):
         name, kind = joint.get("name", "").strip(), joint.get("type", "").strip()
         where = f"{source}: joint {quoted(name)}"
         if not name or name in seen:
@@ -49,7 +49,7 @@ def limits_from_urdf(text: str, source: str = "robot_description") -> Limits:
 def fixed_links(text: str, source: str = "robot_description") -> TransformTree:
     """Where each link is in those that fixed joints join it to. Malformed joints join nothing."""
     tree = TransformTree()
-    for joint in _robot(text, source).iterfind("{*}joint[@type='fixed']"):
+    for joint in robot_element(text, source).iterfind("{*}joint[@type='fixed']"):
         child, parent, origin = (joint.find(f"{{*}}{tag}") for tag in ("child", "parent", "origin"))
         given = {} if origin is None else origin.attrib
         try:
@@ -64,7 +64,8 @@ def fixed_links(text: str, source: str = "robot_description") -> TransformTree:
     return tree
 
 
-def _robot(text: str, source: str) -> Element:
+def robot_element(text: str, source: str, kind: str = "a URDF") -> Element:
+    """The root of a URDF or an SRDF. `source` names the text in messages."""
     check_size(f"characters in {source}", len(text), MAX_CONFIG_BYTES)
     document = text.lstrip("\ufeff \t\r\n")
     try:
@@ -73,13 +74,13 @@ def _robot(text: str, source: str) -> Element:
         line = error.position[0] + text.count("\n", 0, len(text) - len(document))
         raise FormatError(f"{source}:{line}: is not XML: {str(error).partition(':')[0]}") from None
     except DefusedXmlException:
-        raise FormatError(f"{source}: declares XML entities, which a URDF may not") from None
+        raise FormatError(f"{source}: declares XML entities, which {kind} may not") from None
     except ValueError as error:
         raise FormatError(f"{source}: is not XML: {error}") from None
     if (tag := root.tag.rpartition("}")[2]) != "robot":
-        raise FormatError(f"{source}: is not a URDF: it starts with {quoted(tag)}, not 'robot'")
+        raise FormatError(f"{source}: is not {kind}: it starts with {quoted(tag)}, not 'robot'")
     if any("xacro" in element.tag for element in root):
-        raise FormatError(f"{source}: is a xacro file; make a URDF of it with the xacro command")
+        raise FormatError(f"{source}: is a xacro file; make {kind} of it with the xacro command")
     return root
 
 

@@ -58,7 +58,7 @@ class Arm:
         data = model.createData()
         pin.computeJointJacobians(model, data, pin.neutral(model))
         pin.updateFramePlacements(model, data)
-        self._names, self._base, self._tip = list(model.names), base_link, tip_link
+        self._names, self._base = list(model.names), base_link
         self._linkage, self._ranges = _linkage(model, data)
         self._mimics = _mimics(urdf_text, self._names)
         self._links = {
@@ -67,13 +67,14 @@ class Arm:
             if frame.type == pin.FrameType.BODY
         }
         self.links = tuple(self._links)
-        self._wrist = self._links[tip_link][0]
+        self._tip = Solid(tip_link, *self._links[tip_link], np.zeros(3))
+        self._wrist = self._tip.joint
         self._fingers = self._linkage.moves[:, self._wrist].copy()
         self._fingers[self._wrist] = False
         self._solids = self._with_swept_fingers(list(_solids(pin, model, data, urdf_text, folders)))
         self._is_bare = not any(self._names[each.joint] in self.joints for each in self._solids)
         if self._is_bare:
-            self._solids.append(Solid(tip_link, *self._links[tip_link], np.zeros(3)))
+            self._solids.append(self._tip)
         self._levers = [self._linkage.levers(each) for each in self._solids]
         placing = self._linkage.moves[[self._links[base_link][0], *(x.joint for x in self._solids)]]
         self.other_joints = tuple(
@@ -118,13 +119,20 @@ class Arm:
         levers = np.array([*self._levers, *map(self._linkage.levers, solids[own:])])
         warnings = list(self._warnings({*outputs, *held}, obstacles))
         return Proximity(
-            self._linkage, gains, offsets, solids, pairs, levers=levers, warnings=warnings
+            self._linkage,
+            gains,
+            offsets,
+            solids,
+            pairs,
+            levers=levers,
+            tool=self._tip,
+            warnings=warnings,
         )
 
     def _warnings(self, known: set[str], obstacles: Sequence[Obstacle]) -> Iterator[str]:
         if self._is_bare:
             yield (
-                f"the URDF gives the arm no collision shapes, so only {quoted(self._tip)} was"
+                f"the URDF gives the arm no collision shapes, so only {quoted(self._tip.name)} was"
                 " checked, as a point"
             )
         if unknown := [name for name in self.joints + self.other_joints if name not in known]:

@@ -50,9 +50,13 @@ class Linkage:
                 frames[joint] = frames[parent] @ frames[joint]
         return frames
 
+    def axes_in(self, frames: Floats) -> Floats:
+        """(J, K, 3): the axes, in (J, K, 4, 4) frames."""
+        return np.einsum("jkab,jb->jka", frames[..., :3, :3], self.axes)
+
     def velocities(self, frames: Floats, points: Floats) -> Floats:
         """(J, K, 3): of (K, 3) points for a unit speed of each joint, in (J, K, 4, 4) frames."""
-        axes = np.einsum("jkab,jb->jka", frames[..., :3, :3], self.axes)
+        axes = self.axes_in(frames)
         anchors = np.einsum("jkab,jb->jka", frames[..., :3, :3], self.anchors) + frames[..., :3, 3]
         return np.where(self.turning[:, None, None], np.cross(axes, points - anchors), axes)
 

@@ -120,7 +120,7 @@ SHAPES: dict[str, type] = {"box": Box, "sphere": Sphere, "cylinder": Cylinder}
 
 def scene_of(obstacles: Iterable[Obstacle]) -> tuple[Obstacle, ...]:
     """The obstacles, checked, each with a name of its own."""
-    given = obstacles if isinstance(obstacles, Iterable) else [obstacles]
+    given = obstacles if isinstance(obstacles, Iterable) else [obstacles] * (obstacles is not None)
     scene: list[Obstacle] = []
     for number, each in enumerate(given, 1):
         check_size("obstacles", number, MAX_OBSTACLES)
@@ -132,7 +132,8 @@ def scene_of(obstacles: Iterable[Obstacle]) -> tuple[Obstacle, ...]:
             each = copy(each)
             vars(each)["name"] = f"{each.shape} {number}"
         scene.append(each)
-    if repeated := [name for name, count in Counter(x.name for x in scene).items() if count > 1]:
+    if len({each.name for each in scene}) < len(scene):
+        repeated = [name for name, count in Counter(x.name for x in scene).items() if count > 1]
         raise InputError(f"obstacles' names are repeated: {listed(repeated)}")
     return tuple(scene)
 

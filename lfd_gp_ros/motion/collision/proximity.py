@@ -45,6 +45,7 @@ class Proximity:
         names: of the two solids of each pair.
         clearances: (P,), the distance that each must keep; -inf where contact is allowed.
         levers: (P, D), the most that each distance changes for a unit of each output.
+        has_tool: whether the outputs are an arm's joints, which move a tool.
         warnings: what it leaves unchecked, a sentence each.
     """
 
@@ -57,13 +58,15 @@ class Proximity:
         pairs: Sequence[Pair],
         *,
         levers: Floats,
+        tool: Solid | None = None,
         warnings: Sequence[str] = (),
     ) -> None:
-        """`gains` is (J, D), `offsets` (J,), and `levers` (S, J) has the linkage's of each solid."""
+        """`gains` is (J, D), `offsets` (J,), and `levers` (S, J): the linkage's of each solid."""
+        self._tool, self.has_tool = tool, tool is not None
         self._linkage, self._gains, self._offsets, self._solids = linkage, gains, offsets, solids
-        self._joints = np.array([each.joint for each in solids])
+        self._joints = np.array([each.joint for each in solids], np.intp)
         self._placements = np.array([each.placement for each in solids])
-        self._halves = np.array([each.half for each in solids])
+        self._halves = np.array([each.half for each in solids]).reshape(-1, 3)
         self._radii = np.array([each.radius for each in solids])
         self._sizes = np.linalg.norm(self._halves, axis=1) + self._radii
         self._cylinders = np.array([each.is_cylinder for each in solids])
@@ -73,7 +76,7 @@ class Proximity:
         kept = own.any(axis=1)  # what the motion does not change is not its fault
         self._first, self._second, self._signs = first[kept], second[kept], signs[kept]
         pairs = [pair for pair, is_kept in zip(pairs, kept.tolist(), strict=True) if is_kept]
-        are_primitives = np.array([each.hull is None for each in solids])
+        are_primitives = np.array([each.hull is None for each in solids], bool)
         self._closed_form = ~self._halves[self._first].any(axis=1) & are_primitives[self._second]
         self.names = [(solids[a].name, solids[b].name) for a, b, _ in pairs]
         self.clearances = np.array([-np.inf if x is None else x for _, _, x in pairs])
@@ -88,6 +91,16 @@ class Proximity:
         steps = np.diff(self._placed(positions)[1][..., :3, :], axis=0)
         turned = np.linalg.norm(steps[..., :3] * self._halves[:, None], axis=(2, 3))
         return (np.linalg.norm(steps[..., 3], axis=2) + turned).max(axis=1)
+
+    def tool(self, positions: Floats) -> tuple[Floats, Floats]:
+        """At (N, D) outputs: the tool's (N, 4, 4) poses, and how they shift and turn, (N, 6, D)."""
+        assert self._tool
+        linkage, joint = self._linkage, self._tool.joint
+        frames = linkage.frames(positions @ self._gains.T + self._offsets)
+        poses = frames[joint] @ self._tool.placement
+        spins = linkage.axes_in(frames) * linkage.turning[:, None, None]
+        twists = np.concatenate([linkage.velocities(frames, poses[:, :3, 3]), spins], axis=2)
+        return poses, twists.transpose(1, 2, 0) @ (self._gains * linkage.moves[joint][:, None])
 
     def bounds(self, positions: Floats, enough: Floats) -> Floats:
         """(N, P) lower bounds on the distances at (N, D) outputs: exact where below `enough`."""
@@ -113,15 +126,11 @@ class Proximity:
         bounds[pairs, points] = closer
         return bounds.T
 
-    def contacts(
-        self, positions: Floats, points: Integers, pairs: Integers, shifts: Floats | None = None
-    ) -> Contacts:
-        """Of K pairs, each at one of (N, D) outputs, with its first solid moved by (K, 3) shifts."""
+    def contacts(self, positions: Floats, points: Integers, pairs: Integers) -> Contacts:
+        """Of (K,) pairs, each at one of the (K,) points of (N, D) outputs."""
         used, points = np.unique(points, return_inverse=True)
         frames, placed = self._placed(positions[used])
         first, second = placed[points, self._first[pairs]], placed[points, self._second[pairs]]
-        shifts = np.zeros((len(pairs), 3)) if shifts is None else shifts
-        first[:, :3, 3] += shifts
         distances, normals = self._by_plane(pairs, first, second)
         nearest = first[:, :3, 3].copy()
         if open_ := (~self._closed_form[pairs]).nonzero()[0].tolist():
@@ -131,7 +140,7 @@ class Proximity:
                 nearest[k] = exact.result.getNearestPoint1()
                 if abs(distances[k]) > _TOUCHING:
                     normals[k] = (nearest[k] - exact.result.getNearestPoint2()) / distances[k]
-        velocities = self._linkage.velocities(frames[:, points], nearest - shifts)
+        velocities = self._linkage.velocities(frames[:, points], nearest)
         velocities *= self._signs[pairs].T[:, :, None]
         return Contacts(distances, normals, velocities.transpose(1, 2, 0) @ self._gains)
 

@@ -49,7 +49,7 @@ def first_hit(
     *,
     since: float = 0.0,
 ) -> Hit | None:
-    """The first from `since` s on, for (P,) clearances or the proximity's own; None if it is clear."""
+    """The first from `since` s on, for (P,) clearances or the proximity's own; or None."""
     clearances = proximity.clearances if clearances is None else clearances
     checked = np.isfinite(clearances)
     if not checked.any():

@@ -65,9 +65,16 @@ def holding(modes: Floats, responses: Floats) -> Floats:
     return modes - modes @ held.T @ held
 
 
-def least_weights(responses: Floats, bounds: Floats) -> Floats | None:
-    """The shortest (R,) z with `responses` z ≥ `bounds`, (M, R) and (M,); None if there is none."""
+def least_weights(responses: Floats, bounds: Floats, softness: float = 0.0) -> Floats | None:
+    """The shortest (R,) z with `responses` z ≥ `bounds`, (M, R) and (M,); None if there is none.
+
+    With `softness`, each inequality has noise of that share of the largest response.
+    """
     lengths = np.linalg.norm(responses, axis=1)
+    if softness:
+        noise = softness * lengths.max() * np.eye(len(bounds))
+        weights = least_weights(np.hstack([responses, noise]), bounds)
+        return None if weights is None else weights[: responses.shape[1]]
     movable = lengths > 0
     rounding = 1e-6 * bounds.max()
     if (bounds[~movable] > rounding).any():

@@ -39,11 +39,14 @@ class Inequalities:
         phases: (M,), in any order.
         gradients: (M, D).
         bounds: (M,). One that is not above 0 is met already, and limits what the others may do.
+        softness: how far they may give way, as a share of the easiest one's prior spread. Above
+            0, those that contradict each other, or that the path can hardly meet, are missed.
     """
 
     phases: Floats
     gradients: Floats
     bounds: Floats
+    softness: float = 0.0
 
 
 def deformed(path: Path, inequalities: Inequalities, *, reach: float = REACH) -> Path | None:
@@ -119,7 +122,7 @@ def least_change(
         responses = responses.reshape(len(bounds), -1)
         is_held = np.abs(responses).max(axis=1) < _HELD * np.abs(modes).max() * sizes[near]
         responses[is_held] = 0.0
-        weights = least_weights(responses, bounds)
+        weights = least_weights(responses, bounds, inequalities.softness)
         if weights is None:
             return None
         change[rows, columns] += (modes * weights.reshape(len(columns), -1)).sum(axis=2)

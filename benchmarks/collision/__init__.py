@@ -1,0 +1,1 @@
+"""Keeping clear, judged by MuJoCo and by exact distances, and never by the package itself."""
