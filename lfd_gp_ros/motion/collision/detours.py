@@ -42,7 +42,7 @@ _ATTEMPTS = 5  # of the sides, the easiest first
 _SOFTNESS = np.geomspace(0.1, 0.001, 12)  # of the inequalities in each round; most need 3 or 4
 _FEWEST_ROUNDS = 3  # in which a bend shrinks from its first guess
 
-_Demands = tuple[Integers, Floats, Floats]  # `Inequalities` on w, at points instead of phases
+_Demands = tuple[Integers, Floats, Floats]  # `Inequalities` on a further change, at points
 
 
 class Detours:
@@ -124,7 +124,7 @@ class Detours:
     def _ways(self, points: Integers, pairs: Integers) -> Iterator[_Demands]:
         """The first demands of each attempt at a passage: straight out of a graze, or by a side."""
         contacts = self._proximity.contacts(self._taught, points, pairs)
-        direct = self._linearised(self._unbent, points, pairs, contacts)
+        direct = self._linearised(points, pairs, contacts)
         outward = contacts.normals.mean(axis=0)
         if (contacts.normals @ outward).min() > _ONE_SIDED * np.linalg.norm(outward):
             yield direct
@@ -142,13 +142,11 @@ class Detours:
             shares = self._shares(probes, ray, own)
             there = self._taught[probes] + shares[:, None] * (self._unbent.mixing[probes] @ ray)
             costs[side] *= shares.max() * (1 if self._is_free(probes, there) else _CRAMPED)
+        jacobian, mixing = contacts.jacobians[deepest], self._unbent.mixing[points[deepest]]
         for ray in rays[costs.argsort(kind="stable")]:
-            length = np.linalg.norm(ray) + 1e-100
-            yield (
-                passed,
-                np.tile(ray / length, (len(passed), 1)),
-                length * self._shares(passed, ray, own),
-            )
+            way = jacobian @ mixing @ ray
+            gradients = np.tile(way @ jacobian / (np.linalg.norm(way) + 1e-100), (len(passed), 1))
+            yield passed, gradients, np.linalg.norm(way) * self._shares(passed, ray, own)
 
     def _rays(self, points: Integers, contacts: Contacts, deepest: int) -> Floats:
         """(S, D): the w that takes the deepest contact a modest way to each side of its motion."""
@@ -181,11 +179,13 @@ class Detours:
         proximity, every, bend = self._proximity, np.arange(len(self._phases)), self._unbent
         centres, near = proximity.centres(self._taught), self._targets + _NEAR * self._step
         watched, confined = self._distances < self._targets, np.zeros(self._taught.shape, bool)
-        demands, found = sides, []
+        first = points, gradients, needs = tuple(map(np.concatenate, zip(*sides, strict=True)))
+        found, is_first = [], True
         for round_, softness in enumerate(_SOFTNESS.tolist(), 1):
-            points, gradients, bounds = map(np.concatenate, zip(*demands, strict=True))
+            gradients = np.einsum("kd,kde->ke", gradients, bend.mixing[points])
+            bounds = needs + (gradients * bend.deviation[points]).sum(axis=1)
             asked = Inequalities(self._phases[points], gradients, bounds, softness)
-            if (stepped := bend.towards(asked, evenly=demands is sides)) is None:
+            if (stepped := bend.towards(asked, evenly=is_first)) is None:
                 break
             bend, has_arrived = stepped
             shift = float(np.linalg.norm(proximity.centres(bend.positions) - centres, axis=2).max())
@@ -195,27 +195,38 @@ class Detours:
                 found.append((bend, shift))
                 if round_ >= _FEWEST_ROUNDS and has_arrived:
                     break
-            if demands is sides and not has_arrived and round_ < _FEWEST_ROUNDS:
+            if is_first := is_first and not (has_arrived or found) and round_ < _FEWEST_ROUNDS:
+                points, gradients, needs = first
+                needs = needs - (gradients * (bend.positions - self._taught)[points]).sum(axis=1)
                 continue
             confined |= (bend.positions < self._lower) | (bend.positions > self._upper)
-            points, pairs = (watched | (proximity.bounds(bend.positions, near) < near)).nonzero()
+            distances = proximity.bounds(bend.positions, near)
+            watched |= distances < self._targets
+            points, pairs = (watched | (distances < near)).nonzero()
             contacts = proximity.contacts(bend.positions, points, pairs)
-            watched[points, pairs] |= contacts.distances < self._targets[points, pairs]
-            demands = [self._linearised(bend, points, pairs, contacts), self._kept(bend, confined)]
+            both = self._linearised(points, pairs, contacts), self._kept(bend.positions, confined)
+            points, gradients, needs = map(np.concatenate, zip(*both, strict=True))
         return found
 
-    def _linearised(
-        self, bend: Bend, points: Integers, pairs: Integers, contacts: Contacts
-    ) -> _Demands:
-        gradients = np.einsum("ki,kid->kd", contacts.normals, contacts.jacobians)
-        return _on(bend, points, gradients, self._targets[points, pairs] - contacts.distances)
+    def _linearised(self, points: Integers, pairs: Integers, contacts: Contacts) -> _Demands:
+        """Of the contacts that are too near, only the worst of each passage, and their neighbours.
 
-    def _kept(self, bend: Bend, confined: np.ndarray) -> _Demands:
+        The others would be met by running early or late, which gets round nothing.
+        """
+        needs = self._targets[points, pairs] - contacts.distances
+        table = np.full((len(self._phases) + 4, len(self._others)), -np.inf)
+        table[points + 2, pairs] = needs
+        peaks = table[1:-1] >= np.maximum(table[:-2], table[2:])
+        kept = (needs <= 0) | (peaks[:-2] | peaks[1:-1] | peaks[2:])[points, pairs]
+        gradients = np.einsum("ki,kid->kd", contacts.normals, contacts.jacobians)
+        return points[kept], gradients[kept], needs[kept]
+
+    def _kept(self, positions: Floats, confined: np.ndarray) -> _Demands:
         """The nearer position limit, for the (N, D) outputs that are marked."""
         points, columns = confined.nonzero()
-        below, above = ((each - bend.positions)[confined] for each in (self._lower, self._upper))
+        below, above = ((each - positions)[confined] for each in (self._lower, self._upper))
         gradients = np.eye(confined.shape[1])[columns] * np.where(-below < above, 1, -1)[:, None]
-        return _on(bend, points, gradients, np.maximum(below, -above))
+        return points, gradients, np.maximum(below, -above)
 
     def _is_free(self, points: Integers, positions: Floats) -> bool:
         """Whether (K, D) outputs at (K,) points miss no aim by more than half its margin."""
@@ -224,12 +235,6 @@ class Detours:
             return False
         least = np.maximum(self._targets[points] - _MARGIN * self._step / 2, self._clearances)
         return bool((self._proximity.bounds(positions, least) >= least).all())
-
-
-def _on(bend: Bend, points: Integers, gradients: Floats, needs: Floats) -> _Demands:
-    """Demands on a change of the outputs, as ones on the whole of w."""
-    gradients = np.einsum("kd,kde->ke", gradients, bend.mixing[points])
-    return points, gradients, needs + (gradients * bend.deviation[points]).sum(axis=1)
 
 
 def _held(path: Path, proximity: Proximity, start: float) -> tuple[Path, dict[float, str]]:
