@@ -130,7 +130,8 @@ class Detours:
             yield direct
             if (contacts.distances > self._clearances[pairs]).all():
                 yield from repeat(direct)
-        deepest = int(contacts.distances.argmin())
+        mobility = np.linalg.norm(contacts.jacobians, axis=(1, 2)) + 1e-100
+        deepest = int(((self._targets[points, pairs] - contacts.distances) / mobility**2).argmax())
         # Only the points that are inside: those on either side wrap round it in later rounds.
         inside = contacts.distances <= max(self._clearances[pairs].max(), contacts.distances.min())
         passed, own = np.unique(points[inside]), self._others == self._others[pairs[deepest]]
