@@ -51,7 +51,7 @@ test-oldest:
 	.ci/oldest-versions
 
 benchmarks: install .venv/with-benchmarks
-	$(BIN)/python -m benchmarks accuracy execution speed
+	$(BIN)/python -m benchmarks accuracy collision execution speed
 
 clean:
 	rm -rf .venv .venv-oldest build demo_output dist lfd_gp_ros.egg-info

@@ -36,7 +36,7 @@ def robot_file(name: str) -> Path:
 
 @cache
 def arm() -> Arm:
-    return read_arm(robot_file("panda.urdf"), PANDA.base, PANDA.tip, robot_file("panda.srdf"))
+    return read_arm(robot_file("panda.urdf"), PANDA.tip, PANDA.base, robot_file("panda.srdf"))
 
 
 @cache

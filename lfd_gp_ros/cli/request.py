@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from lfd_gp_ros.errors import InputError, quoted
-from lfd_gp_ros.formats import read_limits
+from lfd_gp_ros.formats import read_arm, read_limits, read_scene
+from lfd_gp_ros.motion import Arm
+from lfd_gp_ros.motion.collision.obstacles import CLEARANCE
 from lfd_gp_ros.skill import ViaPoint
 from lfd_gp_ros.skill.modulation.via_points import VIA_RULES
 
@@ -15,7 +17,7 @@ _VELOCITY_PREFIX = "d/"
 
 
 def add_request_arguments(parser: ArgumentParser) -> None:
-    """The skill file, the task, via-points, duration and limits."""
+    """The skill file, the task, via-points, duration, limits and the scene."""
     parser.add_argument("skill", type=Path, help="a skill file")
     parser.add_argument("task", nargs="*", metavar="NAME=VALUE", help="the task variables")
     parser.add_argument(
@@ -42,6 +44,13 @@ def add_request_arguments(parser: ArgumentParser) -> None:
         help="a URDF or a MoveIt joint_limits.yaml. May be repeated: the later overrides",
     )
     parser.add_argument("--fastest", action="store_true", help="as short as the limits allow")
+    add = parser.add_argument_group("collisions").add_argument
+    add("--scene", type=Path, metavar="FILE", help="obstacles to keep clear of, in YAML")
+    add("--clearance", type=float, default=CLEARANCE, metavar="M", help="default: %(default)g")
+    add("--urdf", type=Path, metavar="FILE", help="check a joint skill's whole arm, by its shapes")
+    add("--srdf", type=Path, metavar="FILE", help="the links not to check against each other")
+    add("--tip-link", default="", metavar="LINK", help="the link that is the tool")
+    add("--base-link", default="", metavar="LINK", help="the scene's frame; default: the root")
 
 
 def request(arguments: Namespace) -> dict[str, Any]:
@@ -53,7 +62,17 @@ def request(arguments: Namespace) -> dict[str, Any]:
         "limits": read_limits(*arguments.limits) if arguments.limits else None,
         "fastest": arguments.fastest,
         "via_rule": arguments.via_rule,
+        "obstacles": read_scene(arguments.scene) if arguments.scene else [],
+        "clearance": arguments.clearance,
+        "arm": _arm(arguments),
     }
+
+
+def _arm(arguments: Namespace) -> Arm | None:
+    given = arguments.urdf, arguments.tip_link, arguments.base_link, arguments.srdf
+    if any(given) and not all(given[:2]):
+        raise InputError("to check the whole arm, give both --urdf and --tip-link")
+    return read_arm(*given) if any(given) else None
 
 
 def _assignments(words: Iterable[str], what: str) -> dict[str, str]:

@@ -7,6 +7,7 @@ import numpy as np
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.plots import style
+from lfd_gp_ros.plots.scene import draw_obstacles
 from lfd_gp_ros.plots.subject import Subject
 from lfd_gp_ros.plots.sweep import swept
 
@@ -67,6 +68,12 @@ def draw_path(figure: Any, subject: Subject, names: list[str]) -> None:
             space.line(across, values, style.TAUGHT)
     if subject.via_points:
         entries += style.BENT_ENTRIES
+        space.trajectory(subject.unbent, style.UNBENT)
+    places = [x for x in subject.skill.coordinates.positions if set(names) <= set(x.names)]
+    if subject.solids and places and len(names) > 1:
+        path = np.pad(subject.planned.positions[:, places[0].outputs], [(0, 0), (0, 1)])[:, :3]
+        draw_obstacles(space.axes, subject.solids, path, list(map(places[0].names.index, names)))
+        entries += style.SCENE_ENTRIES[bool(subject.via_points) :]
         space.trajectory(subject.unbent, style.UNBENT)
     space.trajectory(subject.planned, style.PLANNED)
     if subject.grips:

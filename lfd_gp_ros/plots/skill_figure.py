@@ -1,7 +1,7 @@
 """One figure of a skill, put together from views."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 
 from lfd_gp_ros.errors import InputError, UnknownOutputError, UnknownVariableError, unknown_name
 from lfd_gp_ros.motion import Demonstration, Limits
+from lfd_gp_ros.motion.collision.arm import Arm
+from lfd_gp_ros.motion.collision.obstacles import CLEARANCE, Obstacle, scene_of
 from lfd_gp_ros.motion.demonstration import Task
-from lfd_gp_ros.plots import curves, paths, similarity, stretches, style
+from lfd_gp_ros.plots import curves, paths, scene, similarity, stretches, style
 from lfd_gp_ros.plots.subject import Subject
 from lfd_gp_ros.skill import Skill, TaskVariable, ViaPoint
 
@@ -35,6 +37,9 @@ def plot_skill(
     views: Sequence[str] = (),
     outputs: Sequence[str] = (),
     sweep: str | None = None,
+    obstacles: Iterable[Obstacle] = (),
+    clearance: float = CLEARANCE,
+    arm: Arm | None = None,
 ) -> Figure:
     """Draw what a skill makes of a request. Save the result with its `savefig`.
 
@@ -62,6 +67,9 @@ def plot_skill(
         via_rule,
         tuple(dict.fromkeys(outputs or skill.names[:_MOST_OUTPUTS])),
         _swept(skill, sweep),
+        scene_of(obstacles),
+        clearance,
+        arm,
     )
     first, rest = _drawings(_chosen(views, subject), subject)
     for warning in subject.planned.warnings:
@@ -92,6 +100,8 @@ def _drawings(views: Sequence[str], subject: Subject) -> tuple[list[Draw], list[
         "sweep": [partial(paths.draw_sweep, names=spaces[0])] if in_space else [],
         "similarity": [similarity.draw_similarity],
     }
+    if subject.proximity and subject.proximity.has_tool:
+        first["path"].append(scene.draw_tool_path)
     rest: dict[str, list[Draw]] = {
         "sweep": [] if shows_all else [curves.draw_sweep],
         "alignment": [curves.draw_recordings, curves.draw_aligned],

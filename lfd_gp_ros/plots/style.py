@@ -24,6 +24,8 @@ VIA_POINT: Style = {
     "zorder": 5,
 }
 GRIP: Style = {"color": "#c2500a", "marker": "s", "linestyle": "none", "markersize": 5, "zorder": 4}
+OBSTACLE: Style = {"color": "#6f6f6f", "linewidth": 0.6}
+SCENE_ENTRIES = [("unbent", UNBENT), ("obstacle", OBSTACLE)]
 BENT_ENTRIES = [("no via-points", UNBENT), ("via-point", VIA_POINT)]
 
 COLUMNS = 4

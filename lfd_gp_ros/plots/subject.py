@@ -10,11 +10,16 @@ from scipy.interpolate import PchipInterpolator
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion import Demonstration, Limits, Pose, Trajectory
+from lfd_gp_ros.motion.collision.arm import Arm
+from lfd_gp_ros.motion.collision.obstacles import CLEARANCE, Obstacle
+from lfd_gp_ros.motion.collision.proximity import Proximity
+from lfd_gp_ros.motion.collision.solids import Solid
 from lfd_gp_ros.motion.demonstration import Task
 from lfd_gp_ros.motion.outputs.coordinates import by_name
 from lfd_gp_ros.motion.outputs.rotations import continuous_quaternions
 from lfd_gp_ros.plots.style import COLUMNS
 from lfd_gp_ros.skill import Kind, Skill, TaskVariable, ViaPoint
+from lfd_gp_ros.skill.modulation.obstacles import proximity_of
 
 _MOST_DEMONSTRATIONS = 40
 _MOST_SAMPLES = 200_000  # of all the recordings drawn: a line takes a second for a million
@@ -45,6 +50,9 @@ class Subject:
     via_rule: str
     outputs: tuple[str, ...]
     sweep: TaskVariable | None
+    obstacles: Sequence[Obstacle] = ()
+    clearance: float = CLEARANCE
+    arm: Arm | None = None
 
     @cached_property
     def planned(self) -> Trajectory:
@@ -56,7 +64,23 @@ class Subject:
             limits=self.limits,
             fastest=self.fastest,
             via_rule=self.via_rule,
+            obstacles=self.obstacles,
+            clearance=self.clearance,
+            arm=self.arm,
         )
+
+    @cached_property
+    def proximity(self) -> Proximity | None:
+        """What `planned` keeps clear of."""
+        skill = self.skill
+        return proximity_of(skill.coordinates, skill.frame, self.obstacles, 0.0, self.arm)
+
+    @cached_property
+    def solids(self) -> list[Solid]:
+        """The obstacles that stand still."""
+        names = {each.name for each in self.obstacles}
+        resting = self.proximity.resting(self.planned.positions[0]) if self.proximity else []
+        return [each for each in resting if each.name in names]
 
     @cached_property
     def unbent(self) -> Trajectory:

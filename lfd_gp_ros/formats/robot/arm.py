@@ -6,13 +6,15 @@ from lfd_gp_ros.formats.text import FilePath, read_text, user_path
 from lfd_gp_ros.motion.collision.arm import Arm
 
 
-def read_arm(urdf: FilePath, base_link: str, tip_link: str, srdf: FilePath | None = None) -> Arm:
+def read_arm(
+    urdf: FilePath, tip_link: str, base_link: str = "", srdf: FilePath | None = None
+) -> Arm:
     """The arm in a URDF file, for `Skill.generate` to check. It needs Pinocchio.
 
     Args:
         urdf: its meshes are looked for in the folders above it, and in installed ROS packages.
-        base_link: the frame of obstacles that name none.
         tip_link: the tool.
+        base_link: the frame of obstacles that name none; by default the URDF's root.
         srdf: lists the pairs of links that are not checked against each other.
     """
     text = read_text(user_path(urdf))

@@ -45,13 +45,14 @@ class Arm:
 
         Args:
             urdf_text: the robot's description.
-            base_link: the frame of obstacles that name none.
+            base_link: the frame of obstacles that name none; empty for the URDF's root.
             tip_link: the tool.
             ignored_pairs: links that are not checked against each other, as an SRDF lists them.
                 By default, those that overlap in most postures. Neighbours never are.
             folders: where to look for meshes, besides the installed ROS packages.
         """
-        self.joints = Chain(urdf_text, base_link, tip_link).joints
+        chain = Chain(urdf_text, base_link, tip_link)
+        self.joints, base_link = chain.joints, chain.base_link
         import pinocchio as pin
 
         model = pin.buildModelFromXML(urdf_text.lstrip())

@@ -148,6 +148,7 @@ class Detours:
             way = jacobian @ mixing @ ray
             gradients = np.tile(way @ jacobian / (np.linalg.norm(way) + 1e-100), (len(passed), 1))
             yield passed, gradients, np.linalg.norm(way) * self._shares(passed, ray, own)
+        yield from repeat(direct)
 
     def _rays(self, points: Integers, contacts: Contacts, deepest: int) -> Floats:
         """(S, D): the w that takes the deepest contact a modest way to each side of its motion."""
@@ -163,7 +164,8 @@ class Detours:
         damping = np.square(_DAMPING * np.linalg.norm(jacobian, 2)) + 1e-100
         rays = np.linalg.solve(jacobian @ jacobian.T + damping * np.eye(3), sides).T @ jacobian
         reached = np.linalg.norm(rays @ jacobian.T, axis=1, keepdims=True)
-        return np.where(reached > 1e-6, rays, rays[0]) * _MODEST * self._extent / (reached + 1e-100)
+        possible = reached[:, 0] >= _DAMPING * reached.max()
+        return (rays * _MODEST * self._extent / (reached + 1e-100))[possible]
 
     def _shares(self, points: Integers, ray: Floats, pairs: np.ndarray) -> Floats:
         """(K,): how much of a (D,) w gets each point past, for the (P,) pairs that are marked."""

@@ -5,6 +5,7 @@ a plane that touches one solid's primitive, and at last by coal's exact distance
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -81,6 +82,12 @@ class Proximity:
         self.names = [(solids[a].name, solids[b].name) for a, b, _ in pairs]
         self.clearances = np.array([-np.inf if x is None else x for _, _, x in pairs])
         self.levers, self.warnings = own[kept], tuple(warnings)
+
+    def resting(self, positions: Floats) -> list[Solid]:
+        """The solids that the outputs do not move, as they are placed at (D,) outputs."""
+        moving = self._linkage.moves @ self._gains.any(axis=1)
+        placed = zip(self._solids, self._placed(positions[None])[1][0], strict=True)
+        return [replace(each, placement=at) for each, at in placed if not moving[each.joint]]
 
     def centres(self, positions: Floats) -> Floats:
         """(N, S, 3): of the solids, at (N, D) outputs."""
