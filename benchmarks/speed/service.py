@@ -8,6 +8,7 @@ import numpy as np
 
 from benchmarks.report import Row
 from benchmarks.speed._stage import LIMITS, Stage, stage
+from benchmarks.speed.generate import POINTS
 from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.msg import LearnerStatus, SkillStatus
 from lfd_gp_ros.nodes.qos import LATCHED
@@ -75,8 +76,11 @@ def rows() -> Iterator[Row]:
             "Service round trip with limits, against a bare server: median", idle, 50, 1.5
         )
         yield compared("The same: p99", idle, 99, 2)
-        hurried = round_trips(on, duration=0.2, rate=700.0)
-        yield compared("When the limits must slow the motion down: median", hurried, 50, None)
+        # The limits stretch 0.2 s to 0.75 s, so the first rate gives as many points as the peer's.
+        for rate, target in ((267.0, 2.0), (700.0, None)):
+            count = len(on.call(on.request(duration=0.2, rate=rate)).trajectory.points)
+            work = f"When the limits slow all of it, {count} points against {POINTS}: median"
+            yield compared(work, round_trips(on, duration=0.2, rate=rate), 50, target)
         busy = round_trips(on, keep_fitting(on))
         yield compared("While the learner is fitting: median", busy, 50, 1.5)
         yield compared("While the learner is fitting: p99", busy, 99, 2)

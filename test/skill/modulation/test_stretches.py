@@ -97,6 +97,17 @@ def test_a_moved_place_moves_its_whole_wait_and_not_the_grasp(skill, share, tole
     assert not plan.warnings
 
 
+def test_a_grasp_stays_where_the_gripper_is_a_switch():
+    takes = [
+        Demonstration(each.times, np.c_[each.values[:, :3], each.values[:, 3] < 0.025], NAMES)
+        for each in taught(pick_and_place(), 5, spread=0.001)
+    ]
+    place = dict(zip("xyz", np.add(PLACE, [0.1, 0, 0]), strict=True))
+    positions = Skill.fit(takes).generate(via_points=[ViaPoint(None, place)]).positions
+    closed = positions[positions[:, 3] > 0.5, :3]
+    np.testing.assert_allclose(closed[[0, -1]], [PICK, list(place.values())], atol=0.002)
+
+
 @pytest.mark.parametrize("end", [0.0, 1.0], ids=["start", "goal after a retreat"])
 def test_a_moved_end_reshapes_its_own_stretch_alone(skill, end):
     moved, plan = change(skill, shifted(skill, end, x=0.1, z=-0.08))
