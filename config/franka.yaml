@@ -8,8 +8,8 @@
     joint_topics: [franka/joint_states, franka_gripper/joint_states]
     # The driver measures poses from fr3_link0, but names the description's root as their frame.
     frame: base
-    # The hand has an action of its own.
-    ignored_outputs: [fr3_finger_joint1, fr3_finger_joint2]
+    # The second finger only mimics the first.
+    ignored_outputs: [fr3_finger_joint2]
     limits:
       # franka_description, robots/fr3/joint_limits.yaml. Near a position limit the robot allows
       # less speed than this, which the server does not model.
@@ -28,9 +28,28 @@
       base_link: fr3_link0
       # The driver's poses are those of the end effector that is set in Desk.
       tip_link: fr3_hand_tcp  # fr3_link8 without the hand
+    # Without the hand, delete this section.
+    gripper:
+      joint: fr3_finger_joint1
+      action: franka_gripper/gripper_action
+      open: 0.04
+      closed: 0.0
+      effort: 20.0
+      # The driver fails a grasp that ends over 5 mm from the width that was asked for, which is
+      # 2.5 mm for each finger. For objects that differ more, raise its default_grasp_epsilon too.
+      squeeze: 0.002
+
+/**/learner:
+  ros__parameters:
+    # Skills that have an object are learnt as the tool's pose, and the others as joints.
+    kinematics:
+      base_link: fr3_link0
+      tip_link: fr3_hand_tcp
+      skills: with_objects
 
 /**/recorder:
   ros__parameters:
     source: joints  # or pose
     joint_topics: [franka/joint_states, franka_gripper/joint_states]
     pose_topic: franka_robot_state_broadcaster/current_pose
+    frame: fr3_link0  # in which objects are looked up

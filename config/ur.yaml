@@ -32,8 +32,33 @@
       # The driver's poses are those of the pendant's TCP, which is tool0 only while it is zero.
       # With another TCP, add a link at that offset to the description, and name it here.
       tip_link: tool0
+    # For a Robotiq 2F-85 under ros2_robotiq_gripper, take the # off these lines and off the last.
+    # gripper:
+    #   joint: robotiq_85_left_knuckle_joint
+    #   action: robotiq_gripper_controller/gripper_cmd
+    #   open: 0.0
+    #   closed: 0.7929
+    #   effort: 40.0
+
+/**/learner:
+  ros__parameters:
+    # Skills that have an object are learnt as the tool's pose, and the others as joints.
+    kinematics:
+      base_link: base
+      tip_link: tool0
+      skills: with_objects
 
 /**/recorder:
   ros__parameters:
     source: joints  # or pose
     pose_topic: tcp_pose_broadcaster/pose
+    frame: base  # in which objects are looked up
+    # A gripper's other joints only mimic the first, so they are left out.
+    joints:
+      - shoulder_pan_joint
+      - shoulder_lift_joint
+      - elbow_joint
+      - wrist_1_joint
+      - wrist_2_joint
+      - wrist_3_joint
+      # - robotiq_85_left_knuckle_joint

@@ -8,8 +8,10 @@ from std_msgs.msg import String
 from lfd_gp_ros.cli.main import main
 from lfd_gp_ros.nodes.doctor.examination import Examination
 from lfd_gp_ros.nodes.doctor.finding import Verdict
+from lfd_gp_ros.nodes.doctor.gripper import gripper_findings
 from lfd_gp_ros.nodes.doctor.sensing import clock_finding, disputed, rate_findings
 from lfd_gp_ros.nodes.doctor.survey import Heard
+from lfd_gp_ros.nodes.policy_server.settings import GripperSettings
 from lfd_gp_ros.nodes.qos import LATCHED
 from test.nodes.robot_topics import EPOCH, clock, joint_state
 
@@ -44,6 +46,24 @@ def test_only_the_arm_must_be_quick_and_zeros_from_a_second_publisher_are_notice
     assert verdicts == [Verdict.WARNING, Verdict.OK]
     assert not disputed(heard)
     assert disputed(heard + states(10, a=0)) == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "verdict", "words"),
+    [
+        ({}, Verdict.OK, "through /hand/cmd"),
+        ({"joint": "", "action": ""}, Verdict.WARNING, "to use /hand/cmd"),
+        ({"action": "/cmd"}, Verdict.PROBLEM, "gripper.action to one of /hand/cmd"),
+        ({"action": ""}, Verdict.PROBLEM, "lacks finger"),
+        ({"joint": "thumb"}, Verdict.PROBLEM, "one of finger"),
+        ({"open": 0.01}, Verdict.PROBLEM, "is at 0.04"),
+        ({"output": "gripper"}, Verdict.WARNING, "will lack gripper"),
+    ],
+)
+def test_the_gripper_s_parameters_are_held_to_the_robot(changes, verdict, words):
+    own = GripperSettings(**{"joint": "finger", "action": "/hand/cmd", "open": 0.04} | changes)
+    found = gripper_findings(own, ["/hand/cmd"], {"a": 0, "finger": 0.04}, ["a"], ["a", "finger"])
+    assert any(each.verdict is verdict and words in each.text for each in found)
 
 
 def test_an_empty_domain_is_told_what_to_start(ros, capsys):

@@ -13,12 +13,12 @@ from lfd_gp_ros.motion.deformation.modes import sites_of
 from lfd_gp_ros.motion.path import Path
 
 SAME_WIDTH = 0.04  # above the play of real fingers: 3 mm of a hand that opens to 80
+OVERSHOOT = 0.15  # past the stroke: more than smoothing makes, so a sign of other units
 
 _RATE = 100.0  # samples per s of the taught motion, which place a change to within a look
 _SLOWEST = 0.02  # strokes per s: anything slower is drift
 _HESITATION = 0.2  # s of rest within one change
 _TAIL = 0.02  # of a change, left off at each end, where smoothing draws it out
-_OVERSHOOT = 0.15  # past the stroke: more than smoothing makes, so a sign of other units
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def find_grips(path: Path, output: str, stroke: Stroke, width: float) -> list[Gr
     phases = np.linspace(0, 1, int(path.duration * _RATE) + 2)
     positions = path.spline(phases)[:, path.names.index(output)]
     widths = stroke.width(positions)
-    if np.abs(widths - 0.5).max() > 0.5 + _OVERSHOOT:
+    if np.abs(widths - 0.5).max() > 0.5 + OVERSHOOT:
         raise LimitError(
             f"the skill moves {quoted(output)} from {positions.min():.3g} to {positions.max():.3g},"
             f" but the gripper is closed at {stroke.closed:g} and open at {stroke.open:g};"

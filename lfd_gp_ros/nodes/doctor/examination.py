@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
@@ -18,8 +19,11 @@ from lfd_gp_ros.motion import Pose
 from lfd_gp_ros.nodes.client import Client, NoAnswerError
 from lfd_gp_ros.nodes.doctor import sensing
 from lfd_gp_ros.nodes.doctor.finding import Finding, ok, problem, warning
+from lfd_gp_ros.nodes.doctor.gripper import gripper_findings
 from lfd_gp_ros.nodes.doctor.survey import Survey
+from lfd_gp_ros.nodes.learner.kinematics import KinematicsSettings
 from lfd_gp_ros.nodes.parameters import declare
+from lfd_gp_ros.nodes.policy_server.outputs.gripper import ACTION_TYPES
 from lfd_gp_ros.nodes.policy_server.robot.description import Robot
 from lfd_gp_ros.nodes.policy_server.settings import Settings
 from lfd_gp_ros.nodes.recorder.settings import Settings as RecorderSettings
@@ -44,6 +48,9 @@ class Examination:
             client.wait_for("the nodes", lambda: all(map(self._nodes, _NODES)), timeout)
         self._settings, self._use_sim_time = self._declared("server", Settings.declared_on)
         self._recorder, _ = self._declared("recorder", lambda node: declare(node, RecorderSettings))
+        self._learning, _ = self._declared(
+            "learner", lambda node: declare(node, KinematicsSettings, "kinematics.")
+        )
         self._general = general = self._settings.general
         self._robot = Robot(client.node, self._settings)
         self._has_control_msgs = bool(find_spec("control_msgs"))
@@ -78,6 +85,7 @@ class Examination:
             "description": self._check_description,
             "limits": self._check_limits,
             "frames": self._check_frames,
+            "tool": self._check_tool,
             "gripper": self._check_gripper,
         }.items():
             try:
@@ -224,12 +232,14 @@ class Examination:
 
     def _check_frames(self) -> Iterator[Finding]:
         robot, topic = self._robot, self._survey.resolved(self._recorder.pose_topic)
+        robot.transforms.catch_up()
         for name, frame in self._skill_frames().items():
             try:
                 robot.placement(frame)
             except LfdError as error:
                 yield problem(f"{quoted(name)}: {error}")
-        heard, is_recorded = self._survey.heard(topic), self._recorder.source != "joints"
+        heard = self._survey.heard(topic)
+        is_recorded = self._recorder.source != "joints" and not self._recorder.tool_frame
         if is_recorded and not heard:
             others = listed(self._survey.topics("PoseStamped"))
             yield problem(f"nothing comes on {topic}; set the recorder's pose_topic: {others}")
@@ -259,6 +269,14 @@ class Examination:
                 " make kinematics.tip_link the link at the robot's own tool point"
             )
 
+    def _check_tool(self) -> Iterator[Finding]:
+        learnt, executed = self._learning.tip_link, self._settings.kinematics.tip_link
+        if learnt and learnt != executed and self._nodes("server") and not self._is_cartesian():
+            yield problem(f"the learner's is {learnt}; give the server that kinematics.tip_link")
+        if frame := self._recorder.tool_frame:
+            self._robot.transforms.pose(frame, self._recorder.frame)
+            yield ok(f"TF has {frame} in {self._recorder.frame}")
+
     def _skill_frames(self) -> dict[str, str]:
         if not self._nodes("server"):
             return {}
@@ -270,18 +288,19 @@ class Examination:
         return {name: reply.frame_id for name, reply in replies.items() if reply.is_pose}
 
     def _check_gripper(self) -> Iterator[Finding]:
-        actions = self._survey.actions
-        offered = [*actions("GripperCommand"), *actions("ParallelGripperCommand")]
-        yield ok(
-            f"an action is offered at {listed(offered)}" if offered else "none offers an action"
-        )
-        heard = [
-            each for topic in self._recorder.joint_topics for each in self._survey.heard(topic)
-        ]
+        survey, own = self._survey, self._settings.gripper
+        heard = [each for topic in self._recorder.joint_topics for each in survey.heard(topic)]
         recorded = self._recorder.joints or tuple(sensing.latest_positions(heard))
-        known = (*self._joints, *self._general.ignored_outputs)
-        extra = [name for name in recorded if name not in known]
-        if extra and self._joints and self._recorder.source != "pose":
+        recorded = () if self._recorder.source == "pose" else recorded
+        yield from gripper_findings(
+            replace(own, action=own.action and survey.resolved(own.action)),
+            [name for kind in ACTION_TYPES for name in survey.actions(kind)],
+            self._positions,
+            self._joints,
+            recorded if self._nodes("recorder") else None,
+        )
+        known = (*self._joints, *self._settings.not_for_the_arm)
+        if self._joints and (extra := [name for name in recorded if name not in known]):
             yield warning(
                 f"recordings will have {listed(extra)}, which the controller lacks, so their skills"
                 " will not be executed; list them in ignored_outputs"

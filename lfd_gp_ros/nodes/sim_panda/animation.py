@@ -16,7 +16,7 @@ from lfd_gp_ros.nodes.sim_panda import cell
 from lfd_gp_ros.nodes.sim_panda.physics import Panda
 
 _SIZE, _OVERSAMPLING, _COLOURS = (440, 330), 2, 32  # which keep the file under a megabyte
-_EYE, _AIM, _FOCAL = np.array([1.75, -0.5, 0.95]), np.array([0.3, 0.14, 0.24]), 1.6
+_EYE, _AIM, _FOCAL = np.array([1.7, -0.6, 1.0]), np.array([0.3, 0.14, 0.29]), 1.55
 _LIGHT = np.array([0.5, -0.35, 0.8])
 _TABLE = np.array([[-0.2, -0.35, 0], [0.75, -0.35, 0], [0.75, 0.62, 0], [-0.2, 0.62, 0]])
 _BACKGROUND, _TABLE_TOP, _SHADOW, _INK = "#ffffff", "#e8e4dc", "#cfcac0", "#222222"

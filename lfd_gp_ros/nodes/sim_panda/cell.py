@@ -1,7 +1,9 @@
 """The work cell as a MuJoCo model: example-robot-data's Panda, a table, a cube and a tray."""
 
 import re
+from functools import cache
 from importlib import import_module, metadata
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,7 @@ _FINGER_STIFFNESS = 10_000.0  # N/m, so that 2 mm past an object give the whole 
 _WALL, _RIM = 0.004, 0.02  # m: the tray's thickness and height
 
 
+@cache
 def urdf_file() -> Path:
     """Where the Panda's description is installed."""
     try:
@@ -40,10 +43,13 @@ def mujoco() -> Any:
         raise MissingDependencyError.of("the simulated Panda", "mujoco") from None
 
 
+@cache
 def build_model() -> Any:
     """Its actuators are the seven joints' and then the hand's, each a position servo."""
     mj, file = mujoco(), urdf_file()
     urdf = re.sub(r"<visual>.*?</visual>", "", file.read_text(), flags=re.DOTALL)
+    numbers = count()  # MuJoCo warns of shapes with no name, and writes that to a file
+    urdf = re.sub("<collision>", lambda _: f'<collision name="shape{next(numbers)}">', urdf)
     compiler = f'<compiler meshdir="{file.parents[1]}/meshes/collision" strippath="true"/>'
     spec = mj.MjSpec.from_string(urdf.replace("</robot>", f"<mujoco>{compiler}</mujoco></robot>"))
     spec.option.timestep, spec.option.integrator = STEP, mj.mjtIntegrator.mjINT_IMPLICITFAST

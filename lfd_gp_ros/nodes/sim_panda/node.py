@@ -29,7 +29,7 @@ _CAMERA_PERIOD = 0.035  # s between the objects' frames
 class Settings:
     """How it is run."""
 
-    rate: float = parameter(100.0, "States per second.", minimum=10, maximum=1 / cell.STEP)
+    rate: float = parameter(50.0, "States per second.", minimum=10, maximum=1 / cell.STEP)
 
 
 class SimPanda(LfdNode):

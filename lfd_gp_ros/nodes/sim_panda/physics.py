@@ -1,6 +1,7 @@
 """The Panda, its hand and the objects, moved by gravity and contacts. It needs no ROS."""
 
 from collections.abc import Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ class Panda(Arm):
 
     def __init__(self, now: float) -> None:
         super().__init__(cell.JOINTS, Controller(np.array(cell.HOME)), now)
-        self._mujoco, self.model = cell.mujoco(), cell.build_model()
+        self._mujoco, self.model = cell.mujoco(), copy(cell.build_model())
         self.data = self._mujoco.MjData(self.model)
         self.data.qpos[:9] = *cell.HOME, cell.OPEN, cell.OPEN
         self.data.ctrl[:] = self.data.qpos[:8]

@@ -82,7 +82,9 @@ def test_mistakes_are_named():
         flange.joint_path(learnt(PANDA, shown).plan().path, PANDA.home, Limits())
 
 
-def test_the_flags_make_a_file_that_keeps_its_posture_through_a_refit(tmp_path, monkeypatch, capsys):
+def test_the_flags_make_a_file_that_keeps_its_posture_through_a_refit(
+    tmp_path, monkeypatch, capsys
+):
     monkeypatch.chdir(tmp_path)
     write_demonstrations("joints.csv", [taught(PANDA, ELBOW_OUT, SWING)])
     (tmp_path / "panda.urdf").write_text(PANDA.urdf)

@@ -38,7 +38,11 @@ def test_a_parallel_gripper_is_commanded_with_its_effort(control_msgs, rig, ros)
         goal.abort() if (stalled := command.position[0] < OBJECT) else goal.succeed()
         return ParallelGripperCommand.Result(stalled=stalled)
 
-    own = {"gripper.action": "cmd", "gripper.effort": 12.0, "joint_topics": ["joint_states", "hand"]}
+    own = {
+        "gripper.action": "cmd",
+        "gripper.effort": 12.0,
+        "joint_topics": ["joint_states", "hand"],
+    }
     made = rig(GRIPPER | own, {"joints": ["arm"]}, limits=OWN_LIMITS, pick=picking())
     refusal = made.execute(**PICK).result()
     assert refusal.code == Code.NO_GRIPPER and "/cmd" in refusal.message
