@@ -39,7 +39,7 @@ def pick(shift=0.0, in_flight=False):
 
 
 class Hand(GripperLink):
-    """Stalls on an object of half-width `object`. `commands` has each target and the arm's place."""
+    """Stalls at the position `object`. `commands` has each target and the arm's place."""
 
     name, follows_arm = "the hand", False
 
