@@ -76,12 +76,13 @@ class Sent:
 
 @dataclass
 class Network:
-    """How what the robot says reaches the server."""
+    """How what the robot says reaches the server. `mute` and `slow` name the arm or the report."""
 
     late: float = 0.0
     lost: float = 0.0
     bunch: float = 0.0
     mute: set = field(default_factory=set)
+    slow: dict = field(default_factory=dict)
 
 
 class World(Link):
@@ -332,7 +333,8 @@ class World(Link):
     def _post(self, name, reading):
         network = self.network
         if name not in network.mute and self._random.random() >= network.lost:
-            self._queues[name].append((self._delivery(), (self.now, reading)))
+            arrival = self._delivery() + network.slow.get(name, 0.0)
+            self._queues[name].append((arrival, (self.now, reading)))
 
     def _say(self, word):
         """Reliably, unlike a state."""

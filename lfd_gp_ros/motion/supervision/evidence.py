@@ -17,6 +17,7 @@ _FRESH = 0.03, 0.15  # s: the age of a fix that is taken at once, and the most t
 _SETTLING_TIME = 0.3  # s for a change of rate to show, or an arm near its goal to be there
 LONGEST_WAIT = 0.5  # s for reports to show a steady rate: a few goal feedbacks, if some are lost
 _EXPLAINING_TIME = 0.5  # s for the news of why a controller left its trajectory to arrive
+_SKEW = 1.0  # s by which the arm and the reports may be dated apart, and still share a clock
 _ANSWER_TIME = 2.0  # s for a controller that answers commands
 
 
@@ -100,6 +101,11 @@ class Evidence:
         return self._strayed == inf and self._rival_seen == inf
 
     @property
+    def current(self) -> bool:
+        """Whether the arm has lately been heard, and no news can be waiting from a hold-up."""
+        return self.arm.age < GAP and not self.attention.backlog
+
+    @property
     def crossed(self) -> bool:
         """Whether our last goal may have come after another client's, and so be the one to run."""
         lately = self.attention.time - self._asked < _EXPLAINING_TIME
@@ -166,6 +172,11 @@ class Evidence:
         return (
             self._by_report() if known and self.reports.age < self.arm.age + GAP else self._by_arm()
         )
+
+    def commands(self, place: Floats) -> bool:
+        """Whether the controller has lately said that it commands (D,) `place`."""
+        report = self.reports.last if self.reported else None
+        return report is not None and self._link.distance(report.positions, place) <= ON_COURSE
 
     def likely_command(self) -> Floats:
         """(D,): what the controller commands, if it has gone on as it last said."""
@@ -270,8 +281,13 @@ class Evidence:
         elif not track.cursor.started:
             track.progress.follow(reading, 0.0, 0.0)
         elif abs(reading.time - pace.when) < GAP:
-            commanded = min(max(pace.at(reading.time), 0.0), track.trajectory.duration)
-            track.progress.follow(reading, commanded, max(commanded - pace.time, 0.0))
+            # While one sender's messages have all been late, its stamps may date them better.
+            skew = reading.stamp - _stamp_at(self.reports.last, reading.time)
+            dates = reading.time, reading.time + skew * (reading.stamp > 0 and abs(skew) < _SKEW)
+            first, last = sorted(
+                min(max(pace.at(date), 0.0), track.trajectory.duration) for date in dates
+            )
+            track.progress.follow(reading, last, last - min(first, pace.time))
 
     def _steady(self, follower: Cursor | Progress, tolerance: float) -> bool:
         """Whether it has kept one rate, to within a distance."""

@@ -1,6 +1,7 @@
 """The state machine of one motion.
 
-RUNNING  -> WAITING -> RUNNING        at the end of a leg, and on `resume`
+RUNNING  -> WAITING                   at the end of a leg
+WAITING  -> RESUMING -> RUNNING       on `resume`; then once the controller is surely still ours
 RUNNING  -> STOPPING -> BRAKING       on `stop`, or a fault; then once there is a sure fix
 BRAKING  -> STOPPING                  if the controller did not take the stop
 BRAKING  -> RETURNING                 if the arm stands away from the command
@@ -9,6 +10,7 @@ any      -> ENDED                     at rest, or when the controller is no long
 """
 
 from enum import Enum, auto
+from typing import Any
 
 from lfd_gp_ros.errors import LfdError
 from lfd_gp_ros.motion.excerpts import phase_at, since
@@ -35,11 +37,15 @@ class State(Enum):
 
     RUNNING = auto()
     WAITING = auto()
+    RESUMING = auto()
     STOPPING = auto()
     BRAKING = auto()
     RETURNING = auto()
     HALTING = auto()
     ENDED = auto()
+
+
+_UNDER_WAY = State.RUNNING, State.WAITING, State.RESUMING
 
 
 class Supervisor:
@@ -60,11 +66,12 @@ class Supervisor:
         self.cause: Outcome | None = None
         self.outcome: Outcome | None = None
         self.warnings: list[str] = []
+        self._leg = command
         self._change: Change | None = None
         self._margin = rules.handover_time + link.delay
         self._stops = 0
         self._off_since = self._deadline = float("inf")
-        self._start(command)
+        self._start(command.encoded)
 
     @property
     def trajectory(self) -> Trajectory:
@@ -106,7 +113,7 @@ class Supervisor:
         halting = self.state is State.HALTING  # then the controller is meant to leave the track
         if ending := self._evidence.news.failure if halting else self._evidence.taken_away():
             self._give_way(ending)
-        elif self.state in (State.RUNNING, State.WAITING):
+        elif self.state in _UNDER_WAY:
             self._run()
         elif self.state in (State.BRAKING, State.RETURNING):
             self._come_to_rest()
@@ -119,7 +126,7 @@ class Supervisor:
 
     def stop(self, code: int, message: str) -> None:
         """Brake along the path, within the limits, from the next look. The first cause counts."""
-        if self.state in (State.RUNNING, State.WAITING):
+        if self.state in _UNDER_WAY:
             self.cause = Outcome(code, message)
             self._enter(State.STOPPING)
 
@@ -139,7 +146,9 @@ class Supervisor:
         gap = self.link.distance(command.trajectory.positions[0], self.trajectory.positions[-1])
         if gap > _STEP:
             raise LfdError(f"a leg starts {gap:.3g} from where the one before it ended")
-        self._start(command)
+        self._leg = command
+        self._enter(State.RESUMING)
+        self._run()
 
     def halt(self, cause: Outcome) -> None:
         """Have the arm held at once, by the gentlest means that needs no fix."""
@@ -188,7 +197,12 @@ class Supervisor:
                 f"the arm is {self.tracking_error:.3g} from where it should be at phase"
                 f" {self.phase:.2f}, past safety.path_tolerance of {rules.path_tolerance:g}",
             )
-        elif self.state is State.WAITING:
+        elif self.state is State.RESUMING and evidence.current:
+            # With a point at time 0 the controller goes on from its command, not from the arm.
+            whole = self._leg.trajectory
+            held = evidence.commands(whole.positions[0])
+            self._start(self.link.encode(whole) if held else self._leg.encoded)
+        elif self.state is not State.RUNNING:
             pass
         elif evidence.arrived():
             self._arrive()
@@ -232,11 +246,11 @@ class Supervisor:
                 return self._halt()
             if self._stops >= _STOPS:
                 return self._halt()
-            if self._clock.now() - began > self._rules.handover_time / 2:  # held up meanwhile
-                self._margin = min(self._margin + self._clock.now() - began, self._margin * 2)
-                self._stops += 1
-                return None
             self._stops += 1
+            spent = self._clock.now() - began
+            if self._margin - spent < link.delay + self._rules.handover_time / 2:  # to get there
+                self._margin += min(spent, self._margin)
+                return None
             self._hand_over(command, fix)
         self._enter(State.BRAKING)
         self._error_at_stop = self.tracking_error
@@ -299,9 +313,9 @@ class Supervisor:
             self._deadline += way.duration + _STOP_MARGIN
         return None
 
-    def _start(self, command: Command) -> None:
-        sent = self._clock.now()
-        self.link.send(command.encoded, Cue())
+    def _start(self, encoded: Any) -> None:
+        command, sent = self._leg, self._clock.now()
+        self.link.send(encoded, Cue())
         self._evidence.begin(command.trajectory, sent, self._due(command, sent))
         self._last, self._error_at_stop = command.last, 0.0
         self._enter(State.RUNNING)

@@ -147,3 +147,44 @@ def test_the_next_leg_must_start_where_the_arm_waits():
     world.supervisor.resume(from_rest(world, leg))
     assert_ends(world, Ending.OK)
     assert len(world.sent) == 2
+
+
+def test_the_next_leg_is_not_sent_over_a_rival():
+    leg = motion("back")
+    world = World(leg, LIMITS, Setup(output="topic"), last=False)
+    world.run(lambda: world.supervisor.state is State.WAITING)
+    world.rival(False, ELSEWHERE)
+    for _ in range(5):
+        world.step()
+    world.supervisor.resume(from_rest(world, leg))
+    assert world.run().code == Ending.PREEMPTED and len(world.sent) == 1
+
+
+def test_a_slow_host_still_brakes_along_the_path(monkeypatch):
+    def slow_check(*_):
+        world.now += 0.08
+
+    world = reaching()
+    monkeypatch.setattr(world, "check", slow_check)
+    world.at(AT_FULL_SPEED, world.cancel)
+    assert_ends(world, CANCELED)
+
+
+@pytest.mark.parametrize("sender", ["arm", "report"])
+def test_a_sender_that_is_late_from_the_start_is_no_tracking_error(sender):
+    world = reaching()
+    world.set_network({"slow": {sender: 0.35}})
+    assert_ends(world, Ending.OK)
+
+
+@controllers
+def test_the_next_leg_starts_from_the_command_though_the_arm_sags(version, output):
+    leg = motion("back")
+    world = World(leg, LIMITS, Setup(version, output), last=False)
+    world.run(lambda: world.supervisor.state is State.WAITING)
+    world.block()
+    world.arm.positions = world.arm.positions - 0.008
+    world.step()
+    world.supervisor.resume(from_rest(world, leg))
+    world.at(world.now + 0.05, world.block, False)
+    assert_ends(world, Ending.OK)

@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
@@ -7,6 +9,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from lfd_gp_ros.action import ExecuteSkill
 from lfd_gp_ros.msg import Code, ViaPoint
+from lfd_gp_ros.nodes.conversion import time_message
 from test.nodes.policy_server.rig import arrays, task
 from test.nodes.policy_server.skills import JOINTS, reach, spin
 
@@ -154,3 +157,24 @@ def test_a_continuous_joint_does_not_unwind(rig):
     rig = rig(arm={"joints": ["wrist"], "initial_positions": [start]}, limits={}, spin=spin())
     assert rig.execute(skill="spin", task=[]).result().success
     assert rig.positions() == pytest.approx([start + 0.6], abs=0.01)
+
+
+def test_a_clock_that_is_too_far_off_is_refused(rig, ros):
+    rig, state = rig({"safety.handover_time": 0.05}, arm=None), JointState(name=JOINTS)
+    state.position, behind = [0.0] * 3, 2.0
+    sent = ros.listen(JointTrajectory, "joint_trajectory", 10)
+    publisher = ros.node.create_publisher(JointState, "joint_states", 1)
+
+    def publish():
+        state.header.stamp = time_message(time.time() - behind)
+        publisher.publish(state)
+
+    ros.node.create_timer(0.02, publish)
+    ros.discover("the server", lambda: publisher.get_subscription_count() == 2)
+    refusal = rig.generate(execute=True)
+    assert refusal.code == Code.CLOCK_OFFSET and "behind" in refusal.message and not sent
+    behind = -0.1
+    reply = rig.generate(execute=True)
+    assert reply.success, reply.message
+    assert ros.wait_for("the trajectory", lambda: sent)[0] == reply.trajectory
+    assert len(reply.phases) == len(reply.trajectory.points)
