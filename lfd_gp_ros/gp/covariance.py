@@ -26,8 +26,8 @@ from lfd_gp_ros.gp.options import ModelOptions
 _VARIANCE = Prior(0.0, 2.0)
 _SLOPE_VARIANCE = Prior(math.log(0.1), 2.0)
 _NONLINEAR_VARIANCE = Prior(math.log(0.01), 2.0)
-_RELEVANCE = Prior(0.0, 3.0)
-_ANOVA_SHARE = Prior(1.0, 2.0)
+_RELEVANCE = Prior(0.0, 3.0)  # wide, so that a variable that does nothing can be ruled out
+_ANOVA_SHARE = Prior(1.0, 2.0)  # a logit: an input is expected to matter more than not
 
 
 class Covariance:

@@ -21,9 +21,9 @@ from lfd_gp_ros.gp.trend_selection import generalised
 # A dozen hyperparameters need no more data than this. The posterior uses all of it.
 _MOST_SEARCHED_CONDITIONS = 128
 _MOST_SEARCHED_ROWS = 800  # conditions × phases, where the grid solver is not exact
-_FEWEST_SEARCHED_CONDITIONS = 8
+_FEWEST_SEARCHED_CONDITIONS = 8  # which still show a trend and a curve
 
-_FIRST_NOISE = 1e-3  # of a standardised output without replicates
+_FIRST_NOISE = 1e-3  # of a standardised output without replicates: 3% of its spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +140,8 @@ def _learn_output(
     if not design.is_replicated and design.options.noise != "constant":
         noise = replace(estimate(squares + _left_out_squares(fitted)), ceiling=ceiling)
         output = with_noise(means, squares, noise, similarity)
-        fitted = search(design, output, fitted.values | {"noise": 0.0})
+        # A second search would hardly move the other hyperparameters.
+        fitted = Likelihood(design, output, fitted.values | {"noise": 0.0})
     fitted = follow_detail(design, output, fitted)
     smooth = means if design.is_replicated else means - fitted.residuals
     return generalised(design, smooth, squares, fitted.values), noise

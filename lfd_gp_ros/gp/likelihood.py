@@ -29,9 +29,9 @@ from lfd_gp_ros.gp.solvers.markov import MarkovSolver
 # Of a standardised output. Keeps the likelihood finite for identical replicates.
 NOISE_FLOOR = 1e-6
 NO_CEILING = 1e30  # a number, so that it can be stored
+USUAL_RANDOM_EFFECT = 5e-3  # of the variance: a teacher who is off by 7% of the motion's spread
 
-_NOISE_LEVEL = Prior(0.0, 3.0)
-_USUAL_RANDOM_EFFECT = 3e-3
+_NOISE_LEVEL = Prior(0.0, 3.0)  # wide, as without replicates its shape starts as a guess
 _FARTHEST = 1e30  # standard deviations of a variable, well short of overflow
 
 
@@ -221,6 +221,6 @@ def _random_effect_prior(design: Design, output: Output) -> Prior | None:
     if not design.has_trend:
         return None
     if not design.is_replicated:
-        return Prior(math.log(_USUAL_RANDOM_EFFECT), 2.0)
+        return Prior(math.log(USUAL_RANDOM_EFFECT), 2.0)
     scatter = math.log(output.time_noise.sum() / len(output.time_noise) + NOISE_FLOOR)
     return Prior(scatter - 1.0, 2.0, highest=scatter + 2.0)

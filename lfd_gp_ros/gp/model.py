@@ -23,7 +23,7 @@ from lfd_gp_ros.gp.state import check_complete, from_state, to_state
 from lfd_gp_ros.gp.threads import single_threaded
 from lfd_gp_ros.gp.warm_start import Search, carried_over, is_much_the_same
 
-_FEWEST_THREADED_CONDITIONS = 500
+_FEWEST_THREADED_CONDITIONS = 500  # smaller matrices do not repay waking BLAS's threads
 
 
 class Prediction(NamedTuple):

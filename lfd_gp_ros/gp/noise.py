@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import cho_solve
 from scipy.special import digamma, zeta
 
 from lfd_gp_ros.arrays import Floats, Integers
@@ -26,12 +25,11 @@ from lfd_gp_ros.gp.options import ModelOptions
 from lfd_gp_ros.gp.solvers.grid import GridSolver, diagonalised
 from lfd_gp_ros.gp.solvers.interface import Problem
 from lfd_gp_ros.gp.solvers.kalman import KalmanFilter
-from lfd_gp_ros.gp.solvers.replicated import factorise
 
-_LENGTHS = (0.04, 0.12, 0.4)  # tried over phase, as shares of its range
-_AMPLITUDES = np.append(0.0, np.geomspace(0.01, 10, 31))  # tried over conditions
+_LENGTH = 0.12  # of the phases' range; choosing among several predicted and covered no better
+_AMPLITUDES = np.append(0.0, np.geomspace(0.01, 10, 31))  # of the log variance, over conditions
 _INDEPENDENT_PHASES = 5  # a demonstration deviates smoothly, so its phases say less than T would
-_QUIETEST = 1e-2  # a condition's variance, as a share of the pooled one
+_QUIETEST = 1e-2  # of the pooled variance, or a take that was filed twice would make all look sure
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +78,7 @@ class NoiseEstimator:
         self._between = self.similarity[self._seen][:, self._seen]
         self._by_condition = self._kind != "time" and bool(design.axes) and len(self._freedom) > 1
         self._looks = self._freedom * min(len(design.phases), _INDEPENDENT_PHASES)
-        self._is_markov = design.is_markov
-        self._chains = [
-            Chain(design.phases, share * np.ptp(design.phases) or 1.0) for share in _LENGTHS
-        ]
+        self._chain = Chain(design.phases, _LENGTH * np.ptp(design.phases) or 1.0)
 
     def __call__(self, squares: Floats) -> Noise:
         """From one output's sums of squares (C, T)."""
@@ -103,10 +98,6 @@ class NoiseEstimator:
         return Noise(over_time, weights)
 
     @cached_property
-    def _over_time(self) -> list[Floats]:
-        return [MarkovMatrix(chain, 0.0, 1.0).dense() for chain in self._chains]
-
-    @cached_property
     def _modes(self) -> tuple[Floats, Floats]:
         """Sampling error depends on the counts alone, so all outputs share these."""
         return diagonalised(self._between, log_variance(np.ones(1), self._looks)[1])
@@ -121,29 +112,18 @@ class NoiseEstimator:
         return vectors @ (_AMPLITUDES[best] * rotated / spreads[best])
 
     def _smoothed(self, variances: Floats) -> Floats:
-        """(T,), by the GP on their logarithm whose length scale is the likeliest."""
+        """(T,), by the GP on their logarithm."""
         logs, errors = log_variance(variances, self._freedom.sum(keepdims=True))
         errors = np.repeat(errors, len(logs))
         centred = logs - logs.mean()
-        amplitude = _amplitude(centred, errors)
-        fits = []
-        for index, chain in enumerate(self._chains):
-            if self._is_markov:
-                kalman = KalmanFilter(chain, np.array([amplitude]), errors)
-                weights = kalman.solve_whitened(kalman.whiten(centred[None]))[0]
-                log_determinant = float(np.log(kalman.variances).sum())
-            else:
-                factor, log_determinant = factorise(amplitude * self._over_time[index], errors)
-                weights = cho_solve((factor, True), centred, check_finite=False)
-            fits.append((centred @ weights + log_determinant, weights))
-        _, weights = min(fits, key=lambda fit: fit[0])
-        return np.exp(logs - errors * weights)
+        kalman = KalmanFilter(self._chain, np.array([_amplitude(centred, errors)]), errors)
+        return np.exp(logs - errors * kalman.solve_whitened(kalman.whiten(centred[None]))[0])
 
     def _interaction_weights(self, ratios: Floats) -> Floats:
         """What r(t)·g(c) leaves over. Its error depends on c alone, so the grid solver is exact."""
         logs, errors = log_variance(np.maximum(ratios, _QUIETEST**2), self._freedom[:, None])
         logs, errors = logs - logs.mean(), np.broadcast_to(errors, logs.shape)
-        over_time = _amplitude(logs, errors) * self._over_time[1]
+        over_time = MarkovMatrix(self._chain, 0.0, _amplitude(logs, errors)).dense()
         once = np.ones(len(logs), dtype=np.intp)
         solver = GridSolver(Problem([self._between], [over_time], errors, once, logs, 0 * logs))
         return solver.weights @ over_time

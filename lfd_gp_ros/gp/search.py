@@ -16,10 +16,9 @@ from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.gp.hyperparameters import Prior
 from lfd_gp_ros.gp.likelihood import Design, Likelihood, Output
 
-_MOST_STEPS = 60
-_LONGEST_STEP = 3.0  # of a logarithm or logit
-_SHORTEST_STEP = 1e-3
-_NEGLIGIBLE_GAIN = 0.05  # in log posterior, of which 0.5 is one standard error
+_MOST_STEPS = 60  # several times what a search takes
+_LONGEST_STEP = 3.0  # of a logarithm or logit, which is about a prior's width
+_NEGLIGIBLE_GAIN = 0.5  # in log posterior: the hyperparameters are within one standard error
 
 
 class Objective(Protocol):
@@ -39,16 +38,20 @@ Fitted = TypeVar("Fitted", bound=Objective)
 
 def search(design: Design, output: Output, start: Mapping[str, float]) -> Likelihood:
     """Climb the marginal likelihood of one output."""
-    return maximise(partial(Likelihood, design, output, differentiate=True), start)[0]
+    return maximise(
+        partial(Likelihood, design, output, differentiate=True), start, _NEGLIGIBLE_GAIN
+    )[0]
 
 
 def maximise(
     at: Callable[[Mapping[str, float]], Fitted],
     start: Mapping[str, float],
+    negligible: float,
 ) -> tuple[Fitted, float]:
     """The most probable fit near `start`, and its log posterior up to a constant.
 
-    A hyperparameter that `start` leaves out starts at its prior's mean.
+    A hyperparameter that `start` leaves out starts at its prior's mean. The search ends when a
+    step promises a `negligible` gain in log posterior.
     """
     likelihood = at(start)
     names = list(likelihood.priors)
@@ -76,7 +79,7 @@ def maximise(
             )
         step = _bounded_step(gradient, curvature, radius, lowest - point, highest - point)
         expected = gradient @ step - 0.5 * step @ curvature @ step
-        if expected < _NEGLIGIBLE_GAIN or radius < _SHORTEST_STEP:
+        if expected < negligible:
             break
         there, new_height = attempt(point + step)
         gain = new_height - height

@@ -21,20 +21,22 @@ from scipy.linalg import null_space
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.gp.covariance import Covariance
 from lfd_gp_ros.gp.hyperparameters import RANDOM_EFFECT, Hyperparameters, Prior
-from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, Design
+from lfd_gp_ros.gp.likelihood import NOISE_FLOOR, USUAL_RANDOM_EFFECT, Design
 from lfd_gp_ros.gp.search import maximise
 
-_LOOKS = 2.0  # independent numbers that one smooth curve is worth
+_LOOKS = 2.0  # independent numbers that one smooth curve is worth; with 1, weak trends are lost
 _EVIDENCE = 1.5  # in log posterior, by which a curved dependence must beat a straight one
 _UNSEEN_CURVATURE = 0.2  # of the random effect's variance: it would not have shown
-_PLAUSIBLE_RANDOM_EFFECT = 0.005  # of a standardised output's variance
 _BOW = 4.0  # a curve's variance, over what a straight line leaves of it
+# In log posterior. Small, as the search creeps while it rules out a variable that does nothing.
+_NEGLIGIBLE_GAIN = 0.05
 
-# Logarithms of shares of a standardised output's variance.
+# Logarithms of shares of a standardised output's variance: 5% for a variable's effect and 0.1% for
+# the teacher's scatter, each give or take a factor of 20.
 _SLOPE = Prior(-3.0, 3.0)
 _NONLINEAR = Prior(-3.0, 3.0)
 _SCATTER = Prior(-7.0, 3.0, lowest=math.log(NOISE_FLOOR))
-_NOTHING = -18.0
+_NOTHING = _NONLINEAR.lowest
 
 
 class _Curves(NamedTuple):
@@ -60,17 +62,18 @@ def generalised(
     relearnt = ("slope", "nonlinear", RANDOM_EFFECT, *numeric)
     held = {name: value for name, value in values.items() if not name.startswith(relearnt)}
     likelihood = partial(_CurveLikelihood, design, curves)
-    straight, straight_height = maximise(partial(likelihood, held | {"nonlinear": _NOTHING}), {})
+    without_curves = partial(likelihood, held | {"nonlinear": _NOTHING})
+    straight, straight_height = maximise(without_curves, {}, _NEGLIGIBLE_GAIN)
     spare = contrasts.shape[1] - len(numeric)
     can_tell = spare > 1 or (spare == 1 and design.is_replicated)
     if can_tell:
-        curved, height = maximise(partial(likelihood, held), {})
+        curved, height = maximise(partial(likelihood, held), straight.values, _NEGLIGIBLE_GAIN)
         if height > straight_height + _EVIDENCE:
             return values | curved.values
     scatter = math.exp(straight.values[RANDOM_EFFECT])
     # One residual cannot tell a curve from chance. What no teacher would deviate by is a curve.
     random_effect = (
-        scatter if can_tell or design.is_replicated else min(scatter, _PLAUSIBLE_RANDOM_EFFECT)
+        scatter if can_tell or design.is_replicated else min(scatter, USUAL_RANDOM_EFFECT)
     )
     nonlinear = (
         math.log(_UNSEEN_CURVATURE * random_effect + _BOW * (scatter - random_effect))

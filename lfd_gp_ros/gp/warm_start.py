@@ -15,11 +15,11 @@ from lfd_gp_ros.gp.likelihood import Likelihood
 from lfd_gp_ros.gp.noise import Noise
 from lfd_gp_ros.gp.observations import Observations
 
-_MOST_GROWTH = 0.05  # in demonstrations or conditions, since the search
-_MOST_CHANGE_IN_PHASES = 0.2  # in their number: under one step of those that alignment tries
+_MOST_GROWTH = 0.05  # in demonstrations or conditions, since the search; the error stays within 1%
+_MOST_CHANGE_IN_PHASES = 0.2  # in their number, beyond which they show other detail
 _MOST_SHIFT = 0.05  # of the means, in an output's standard deviations: a lag of 1% of a stroke
-_MOST_CHANGE_IN_MISFIT = 0.25
-_SMALLEST_MISFIT = 0.2  # below this, changes are measured against it
+_MOST_CHANGE_IN_MISFIT = 0.25  # five times what the new data could add if it were like the old
+_SMALLEST_MISFIT = 0.2  # nearly noiseless data has a misfit near 0, whose changes mean nothing
 
 
 @dataclass(frozen=True)

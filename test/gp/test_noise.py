@@ -71,3 +71,8 @@ def test_the_log_variance_is_unbiased(freedom):
     logs, error = log_variance(variances, np.array(freedom))
     assert logs.mean() == pytest.approx(np.log(3), abs=0.02)
     assert logs.var() == pytest.approx(error, rel=0.03)
+
+
+def test_a_take_that_was_filed_twice_keeps_a_share_of_the_usual_noise():
+    model = fitted(lambda _, places: 0.05 * (places != 0.5), np.repeat([0, 0.5, 1], 2), "separable")
+    assert learnt_std(model, [0.5]).mean() > 0.003

@@ -19,7 +19,7 @@ from lfd_gp_ros.gp.options import ModelOptions
 # Non-decreasing, and takes the lowest value taught to 0 and the highest to 1.
 Warp = Callable[[Floats], Dual]
 
-_MOST_PIECES = 8
+_MOST_PIECES = 8  # each is a hyperparameter
 _SMALLEST_LOGARITHM_ARGUMENT = 1e-9
 
 

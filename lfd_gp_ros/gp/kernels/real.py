@@ -18,7 +18,7 @@ Kernel = Callable[[Floats, Floats], Dual]
 
 # Below this many sample spacings the samples look independent, which the likelihood rather likes.
 _SHORTEST_LENGTH = 0.75
-_USUAL_LENGTH = 0.5  # of the taught range
+_USUAL_LENGTH = 0.5  # of the taught range: one bend, until the data show more
 
 
 def squared_exponential(gap: Dual) -> Dual:
