@@ -52,12 +52,15 @@ class TaskPolicy:
 
         Also returns the alignment, if a later fit may extend that.
         """
-        space = TaskSpace.of([each.task for each in demonstrations])
+        tasks = [each.task for each in demonstrations]
+        space = TaskSpace.of(tasks)
         if space.poses:
             return cls._with_frames(space, demonstrations, names, options), None
         if any(each.kind is Kind.ANGLE for each in space.variables):
             demonstrations = [each.with_task(space.inputs(each.task)) for each in demonstrations]
         aligned = AlignedDataset.of(demonstrations, options, extendable)
+        if aligned.left_out:
+            space = TaskSpace.of([tasks[source] for source in aligned.dataset.sources])
         # A loaded skill has no alignment to extend, so its model alone judges what has changed.
         model = model if aligned.changes or not extendable else None
         return cls(space, Policy.fit(aligned, options, model), None, aligned.left_out), aligned

@@ -94,18 +94,22 @@ def test_takes_with_no_majority_are_kept_and_said_to_disagree(rng):
 
 
 def test_a_take_with_other_cycles_is_named_by_its_place_among_all():
+    task = {"tilt": Angle(0.1)}
+
     def stir(turns):
         angle = 2 * np.pi * turns * S
-        return Demonstration(TIMES, 0.05 * np.c_[np.cos(angle), np.sin(angle)], ("x", "y"))
+        values = 0.05 * np.c_[np.cos(angle), np.sin(angle)]
+        return Demonstration(TIMES, values, ("x", "y"), task)
 
     skill = Skill.fit([stir(0.4), stir(5), stir(5.01), stir(6), stir(4.99)])
     assert [each[:21] for each in skill.warnings] == [
         "demonstration 0 may h",
         "demonstration 3 repea",
     ]
-    path = skill.generate()
+    assert skill.counts == (3,)
+    path = Skill.from_state(*skill.state()).generate(task)
     assert not path.warnings and np.abs(np.hypot(*path.positions.T) - 0.05).max() < 0.002
-    assert "repeats a stroke" in Skill.fit([stir(5), stir(6)]).generate().warnings[0]
+    assert "repeats a stroke" in Skill.fit([stir(5), stir(6)]).generate(task).warnings[0]
 
 
 def test_lost_detail_is_told_to_whoever_asks_for_that_task(rng):
