@@ -20,7 +20,7 @@ def whole_nanoseconds(times: Floats) -> Floats:
 def point_times(duration: float, rate: float, required: Floats | None = None) -> Floats:
     """From 0 to `duration`, about `rate` a second, with the rising `required` times among them."""
     check_size("duration in s", duration, MAX_DURATION)
-    check_size("points of the trajectory", np.floor(duration * rate), MAX_TRAJECTORY_POINTS)
+    check_size("points of the trajectory", duration * rate // 1, MAX_TRAJECTORY_POINTS)
     steps = max(round(duration * rate), 2)
     times = np.arange(steps + 1, dtype=np.float64) * (duration / steps)
     if required is not None and required.size:

@@ -158,15 +158,15 @@ def _ramped_share(path: Path) -> float:
     return min(_RAMPED / path.duration, 1.0)
 
 
-def _fitting_ramps(path: Path) -> Floats:
+def _fitting_ramps(path: Path) -> list[float]:
     """Ramps that accelerate about as hard as the path itself does."""
-    slopes = np.abs(path.spline([0.0, 1.0], 1)).max(axis=1)
-    hardest = np.abs(path.spline(path.spline.t[::2], 2)).max() + 1e-100
-    shortest, longest = np.multiply(_USUAL_RAMPS, _ramped_share(path))
-    return np.minimum(np.maximum(_RAMP_ACCELERATION * slopes / hardest, shortest), longest)
+    slopes = np.abs(path.spline([0.0, 1.0], 1)).max(axis=1).tolist()
+    hardest = float(np.abs(path.spline(path.spline.t[::2], 2)).max()) + 1e-100
+    shortest, longest = (share * _ramped_share(path) for share in _USUAL_RAMPS)
+    return [min(max(_RAMP_ACCELERATION * slope / hardest, shortest), longest) for slope in slopes]
 
 
-def _ramps(path: Path, wanted: Floats) -> tuple[float, float]:
+def _ramps(path: Path, wanted: list[float]) -> tuple[float, float]:
     """Ramps that end before the nearest mark or grip, so that the pace there is the path's own."""
     inner = [phase for phase in (*path.marks, *path.grasps) if 0 < phase < 1]
     first, last = min(inner, default=1.0), 1 - max(inner, default=0.0)
@@ -182,7 +182,7 @@ def _with_gentler_ramps(path: Path, even: EvenClock, bounds: Bounds) -> EvenCloc
         _RAMP_ACCELERATION * speeds / acceleration, np.sqrt(_RAMP_JERK * speeds / jerk)
     )
     wanted = np.clip(seconds.max(axis=1) / even.duration, even.ramps, _LONGEST_RAMP)
-    return replace(even, ramps=_ramps(path, wanted))
+    return replace(even, ramps=_ramps(path, wanted.tolist()))
 
 
 def _settled(path: Path, clock: Clock, rate: float, bounds: Bounds) -> Trajectory:

@@ -127,7 +127,6 @@ class Policy:
             spline = through(*self._between(phases, mean - smooth, condition), events)
         else:
             spline = through(phases, mean, events)
-        lags = even_spline(jitter)(events.progress(len(mean)))
         # Other courses do not matter while they are far away, and this one can follow the task.
         own = self.courses.labels == label
         is_torn = nearness @ own < (0.9 if own.sum() > 1 else 1 - 1e-6)
@@ -137,7 +136,7 @@ class Policy:
             phases=phases,
             events=events,
             shape_variance=variance,
-            variance=variance + timing_variance(phases, mean, lags),
+            variance=variance + timing_variance(phases, mean, self._lags[label]),
             correlation=self.variability.correlations[label],
             jitter=jitter,
             is_guessed=self._is_guessed,
@@ -195,9 +194,17 @@ class Policy:
 
     @cached_property
     def _profiles(self) -> list[Floats]:
+        return self._at_phases(self.variability.profiles)
+
+    @cached_property
+    def _lags(self) -> list[Floats]:
+        return self._at_phases(np.sqrt(self._student_inflation)[:, None] * self.variability.jitter)
+
+    def _at_phases(self, coefficients: Floats) -> list[Floats]:
+        """(T, ...) for each course, from (K, B, ...) coefficients over its progress."""
         count = len(self.model.observations.phases)
-        pairs = zip(self.variability.profiles, self.courses.events, strict=True)
-        return [even_spline(profile)(events.progress(count)) for profile, events in pairs]
+        pairs = zip(coefficients, self.courses.events, strict=True)
+        return [even_spline(own)(events.progress(count)) for own, events in pairs]
 
     @cached_property
     def _student_inflation(self) -> Floats:

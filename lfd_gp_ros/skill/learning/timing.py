@@ -63,8 +63,8 @@ class TimingModel:
     def at(self, label: int, offset: Floats, weights: Floats) -> Floats:
         """(T,) times in s from 0, at a (V,) `offset` from the conditions' weighted mean."""
         near = weights @ self.taught
-        steps = np.clip(near + offset @ self.trend[label], SHORTEST * near, LONGEST * near)
-        return np.append(0.0, steps.cumsum())
+        steps = np.maximum(near + offset @ self.trend[label], SHORTEST * near)
+        return np.concatenate([[0.0], np.minimum(steps, LONGEST * near).cumsum()])
 
 
 def _smoothed(steps: Floats, course: Course) -> Floats:

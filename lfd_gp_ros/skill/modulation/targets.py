@@ -64,7 +64,7 @@ class Targets:
                 asked = [_rate(via, near, coordinates) for via in moving]
                 rates[row], _ = _merged(asked, [0.0] * len(asked), extent, phase)
         slopes = rates
-        if not np.isnan(rates).all():
+        if any(via.velocities for vias in by_phase.values() for via in vias):
             slopes = rates * duration - distribution.spline(phases, 1)
             slopes[phases % 1 == 0] = np.nan  # timing brings the ends to rest
         targets = cls(phases, places - means, np.fmax(variances, 0.0), slopes)
@@ -91,7 +91,7 @@ class Targets:
         """(M,): where some slope is asked for."""
         return np.logical_or.reduce(np.isfinite(self.slopes), axis=1)
 
-    @cached_property
+    @property
     def has_slopes(self) -> bool:
         """Whether any is."""
         return any(self.sloped.tolist())
@@ -103,12 +103,11 @@ class Targets:
             return self.offsets
         return np.concatenate([self.offsets, self.slopes[self.sloped]])
 
-    @cached_property
+    @property
     def noise(self) -> Floats:
         """(P, E): the variances of `values`, and NaN where they are."""
-        noise = 0 * self.values
-        noise[: len(self.phases)] += self.variances
-        return noise
+        noise = 0 * self.offsets + self.variances
+        return np.concatenate([noise, 0 * self.slopes[self.sloped]]) if self.has_slopes else noise
 
     def rows(self, basis: Callable[[Floats, int], Floats]) -> Floats:
         """(P, ...): for each of `values`, a basis or its derivative at that phase."""
