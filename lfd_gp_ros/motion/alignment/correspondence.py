@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 from scipy.linalg import orth
+from scipy.ndimage import maximum_filter1d
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.motion.alignment.curves import interpolate_rows, sample
@@ -18,6 +19,7 @@ _SAME_PLACE = 4.0  # of the samples that shapes are matched at: about a match's 
 _ADJOINING = 0.025  # s: so soon after a hold, an arm has moved by a fraction of a millimetre
 _WORTH_WARPING = 0.8  # of the scatter that even timing leaves
 _MOST_SLOWING = 3.0  # times the median take's: more is the approach to a hesitation
+_LEAST_STEP = 0.05  # of a sample's: through knots that all but coincide, a spline swings wide
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +48,16 @@ class Correspondence:
     @cached_property
     def pace(self) -> Floats:
         """(J,) the motions' average fraction, without their hesitations."""
-        steps = np.diff(self.fractions) * self.kept(self.fractions)
-        steps /= steps.sum(axis=1, keepdims=True)
+        whole, kept = np.diff(self.fractions), self.kept(self.fractions)
+        whole /= (whole * kept).sum(axis=1, keepdims=True)
+        steps = whole * kept
         if self.hesitations:
-            usual = np.sort(steps, axis=0)[(len(steps) - 1) // 2]
+            # Its neighbours speak for a step that most skip.
+            usual = maximum_filter1d(np.sort(whole, axis=0)[(len(steps) - 1) // 2], 3)
             held = self.events.held(self.fractions.shape[1])
             steps = np.where(held, steps, np.minimum(steps, _MOST_SLOWING * usual))
-        gone = np.append(0.0, (steps.mean(axis=0) + 1e-13).cumsum())
+        least = _LEAST_STEP / max(len(whole[0]), *(len(each.times) for each in self.motions))
+        gone = np.append(0.0, np.maximum(steps.mean(axis=0), least).cumsum())
         return gone / gone[-1]
 
     def kept(self, fractions: Floats) -> Floats:
@@ -105,7 +110,7 @@ def correspond(
     columns, changes = _shared_changes(motions)
     edges = _in_order(np.column_stack([np.zeros(count), changes, np.ones(count)]), shares)
     progress, cycles = shapes.by_shape(edges[0][:, 1:-1], shares)
-    holds, hesitations = _shared_holds(shapes, progress, covariates, to_first)
+    holds, hesitations = _shared_holds(shapes, progress, changes, covariates, to_first)
     holds = _around(holds, edges[0], shares, motions[0].duration)
     anchors, places = _in_order(np.column_stack([edges[0], holds]), shares)
     changed = places[edges[1][1:-1]].reshape(-1, 2)
@@ -148,21 +153,19 @@ def _shared_changes(motions: Sequence[Trimmed]) -> tuple[Integers, Floats]:
 
 
 def _shared_holds(
-    shapes: Shapes, progress: Floats, covariates: Floats, to_first: bool
+    shapes: Shapes, progress: Floats, changes: Floats, covariates: Floats, to_first: bool
 ) -> tuple[Floats, dict[int, Floats]]:
     """The (N, 2H) fractions of the holds that most motions make, and the hesitations.
 
-    A motion that lacks such a hold makes it in no time.
+    A motion that lacks such a hold makes it in no time. One in which a gripper changes, at the
+    (N, 2G) fractions `changes`, belongs to that change.
     """
     count, instants = len(progress), np.arange(progress.shape[1])
     owners = np.repeat(np.arange(count), [len(each.events.holds) for each in shapes.motions])
     if not len(owners):
         return np.zeros((count, 0)), {}
     spans = np.concatenate([each.fractions[each.events.holds] for each in shapes.motions])
-    rows = zip(shapes.motions, shapes.progress, progress, strict=True)
-    places = np.concatenate(
-        [np.interp(own[each.events.holds[:, 0]], at, instants) for each, own, at in rows]
-    )
+    places, grips = _places(shapes, progress, changes)
     conditions = labels_of(covariates)
     order, shared = np.argsort(places, kind="stable"), []
     for near in np.split(order, np.flatnonzero(np.diff(places[order]) > _SAME_PLACE) + 1):
@@ -171,7 +174,7 @@ def _shared_holds(
             shared += np.sort(near).reshape(count, -1).T.tolist()
             continue
         near = near[np.abs(places[near] - places[near[len(near) // 2]]) <= 2 * _SAME_PLACE]
-        near = near[np.argsort(spans[near, 1] - spans[near, 0], kind="stable")]
+        near = near[np.argsort(grips[near] + spans[near, 1] - spans[near, 0], kind="stable")]
         longest = np.full(count, -1)
         longest[owners[near]] = near
         # A pause that half of the conditions ask for is no hesitation.
@@ -185,6 +188,20 @@ def _shared_holds(
     lone = ~np.isin(np.arange(len(owners)), chosen)
     hesitations = {n: spans[lone & (owners == n)] for n in set(owners[lone].tolist())}
     return holds.reshape(count, -1), hesitations
+
+
+def _places(shapes: Shapes, progress: Floats, changes: Floats) -> tuple[Floats, np.ndarray]:
+    """The matched instant of every motion's every hold, and whether a gripper changes in it."""
+    middles = np.sort(changes[:, ::2] + changes[:, 1::2]) / 2
+    instants, places, grips = np.arange(progress.shape[1]), [], []
+    rows = zip(shapes.progress_at(middles), progress, strict=True)
+    usual = np.append(np.mean([np.interp(at, own, instants) for at, own in rows], axis=0), 0.0)
+    for n, motion in enumerate(shapes.motions):
+        firsts, afters = middles[n].searchsorted(motion.fractions[motion.events.holds]).T
+        own = np.interp(shapes.progress[n][motion.events.holds[:, 0]], progress[n], instants)
+        places.append(np.where(firsts < afters, usual[firsts], own))
+        grips.append(firsts < afters)
+    return np.concatenate(places), np.concatenate(grips)
 
 
 def _around(holds: Floats, edges: Floats, shares: Floats, duration: float) -> Floats:

@@ -13,15 +13,16 @@ from lfd_gp_ros.motion.alignment.curves import linear
 _POINTS = 8  # at which one period is compared with the next
 _PERIOD_RATIO = 1.08  # between those tried: the nearest is then off by a quarter radian at most
 _ALIKE = 0.25  # the squared difference of two periods over their variance; unrelated ones have 2
-_SMALLEST = 2.0  # tolerances, as a stroke's root mean square
-_OPPOSED = 1.25  # the same, in the stroke's own size: circles that are 77° out of phase
+_SMALLEST = 0.005  # of the reach, as a stroke's root mean square: less is a hand's tremor
+_WINDING = 1.1  # a stroke's length over its chord: a pace that ripples along a line is none
+_OPPOSED = 1.25  # a distance in the stroke's own size: circles that are 77° out of phase
 _WINDOW = np.arange(2 * _POINTS + 1) / _POINTS
 _OFF_LINE = null_space(np.vander(_WINDOW, 2).T)
 _DETREND = _OFF_LINE @ _OFF_LINE.T
 
 
-def repeats(curve: Floats) -> Floats:
-    """(W, 17) fractions of a (J, E) curve in tolerances, a row over each two like periods."""
+def repeats(curve: Floats, reach: float) -> Floats:
+    """(W, 17) fractions of a (J, E) curve with this `reach`, a row over each two like periods."""
     last = len(curve) - 1
     count = int(np.log(max(last / 2 / _POINTS, 1)) / np.log(_PERIOD_RATIO))
     windows = [np.zeros((0, len(_WINDOW)))]
@@ -38,7 +39,11 @@ def repeats(curve: Floats) -> Floats:
         steps = np.diff(points, axis=1)
         change = _mean_square(steps[:, _POINTS:] - steps[:, :_POINTS])
         alike = change < _ALIKE * _mean_square(steps - steps.mean(axis=1, keepdims=True))
-        windows.append(places[alike][_mean_square(_DETREND @ points[alike]) > _SMALLEST**2])
+        places, points, steps = places[alike], points[alike], steps[alike]
+        chords = np.linalg.norm(points[:, -1] - points[:, 0], axis=1)
+        winds = np.linalg.norm(steps, axis=2).sum(axis=1) > _WINDING * chords
+        is_large = _mean_square(_DETREND @ points) > (_SMALLEST * reach) ** 2
+        windows.append(places[winds & is_large])
     return np.concatenate(windows)
 
 

@@ -17,7 +17,6 @@ _TIME_SHARE = 0.25  # of a motion's progress, so that a corner has a length to b
 _HELD_SHARE = 1e-4  # of a moving step's progress, for a held one: it keeps progress invertible
 _DIRECTION_WEIGHT = 0.8  # against position; both are scaled to unit size
 _NOISY = 100.0  # tolerances: an output that moves less is not magnified to the others' size
-_WOBBLE = 0.01  # of the largest reach: strokes this small are not worth parting takes for
 
 
 class Shapes:
@@ -33,13 +32,12 @@ class Shapes:
     def __init__(self, motions: Sequence[Trimmed], anchored: bool) -> None:
         """`anchored` says that the grippers are matched by their changes, and do not count here."""
         self.motions = motions
-        self._tolerance = np.median([motion.tolerance for motion in motions], axis=0)
+        tolerance = np.median([motion.tolerance for motion in motions], axis=0)
         extent = np.sqrt(np.square([motion.extent for motion in motions]).mean(axis=0))
-        self.weights = (extent > 0) / np.maximum(extent, _NOISY * self._tolerance)
+        self.weights = (extent > 0) / np.maximum(extent, _NOISY * tolerance)
         if anchored:
             self.weights[list(motions[0].events.grippers)] = 0.0
-        extent = extent * (self.weights > 0)
-        self._has_strokes = extent > _WOBBLE * extent.max()
+        self._reach = float((extent * (self.weights > 0)).max())
         self._moving = [~motion.events.held(len(motion.times)) for motion in motions]
         samples = int(np.median([moving.sum() for moving in self._moving])) + 1
         self._nodes = max(min(samples, _FEWEST_NODES), samples // _SAMPLES_PER_NODE, 8)
@@ -71,9 +69,9 @@ class Shapes:
         positions = _normalised(values * self.weights)
         directions = gaussian_filter1d(np.gradient(positions, axis=1), 1.5, axis=1, mode="nearest")
         features = np.concatenate([positions, _DIRECTION_WEIGHT * _normalised(directions)], axis=2)
-        values *= self._has_strokes / self._tolerance
+        values *= self.weights > 0
         longest = int(np.linalg.norm(np.diff(values, axis=1), axis=2).sum(axis=1).argmax())
-        windows = cycles.repeats(values[longest])
+        windows = cycles.repeats(values[longest], self._reach)
 
         nodes, fine = np.linspace(0, 1, self._nodes), np.linspace(0, 1, values.shape[1])
         fractions = np.broadcast_to(nodes, (len(features), len(nodes)))

@@ -15,6 +15,7 @@ from lfd_gp_ros.arrays import Floats
 CLEAN = 60.0  # range over noise, above which a signal is plainly motion
 
 _WINDOW = 8  # samples over which motion is taken to be a polynomial, and the rest noise
+_FEWEST_WINDOWS = 5  # in fewer, a corner cannot be told from noise
 _LARGEST_DRIFT = 0.01  # m or rad: no sensor at rest wanders smoothly by more
 _MOST_JITTER = 0.002  # of the reach: rougher than this only while it moves, it is motion
 _LOW_PASS = np.array([-1, 0, 9, 16, 9, 0, -1]) / 32  # passes cubics unchanged
@@ -41,7 +42,7 @@ def white_noise(values: Floats, reach: Floats) -> Floats:
     """
     variances = _residuals(values, degree=5)
     windows = len(variances)
-    if windows < 3:
+    if windows < _FEWEST_WINDOWS:
         return np.zeros(values.shape[1])
     travel = np.abs(values[_WINDOW - 1 :: _WINDOW] - values[: windows * _WINDOW : _WINDOW])
     order, columns = variances.argsort(axis=0), np.arange(values.shape[1])

@@ -5,11 +5,14 @@ from scipy.interpolate import PchipInterpolator
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.capacity import MAX_SAMPLES
+from lfd_gp_ros.motion.alignment.noise import resolution
 
 _RATE = 100.0  # per s: ten samples to the quickest stroke of a hand or a weaving torch
 _FEWEST_THINNED = 1024  # samples, in case the times are a phase and not seconds
 _WAYPOINT_GAP = 0.4  # s: nothing that records a motion is so slow
 _BETWEEN_WAYPOINTS = 16  # samples, so that no filter takes a waypoint for noise
+_STALEST = 0.125  # s: a sensor at 10 Hz, with some jitter
+_FEW_TICKS = 4  # of a sensor's resolution: after a smaller step, it may truly have stood still
 _EVEN = 0.01  # of a step: rounding in a file's times
 
 
@@ -18,7 +21,7 @@ def evenly_timed(times: Floats, values: Floats) -> tuple[Floats, Floats]:
 
     Gaps are bridged by monotone cubics, which pass every waypoint and overshoot none.
     """
-    duration = times[-1] - times[0]
+    values, duration = _refreshed(times, values), times[-1] - times[0]
     enough = max(_FEWEST_THINNED, int(_RATE * duration))
     if len(times) >= 2 * enough:
         times, values = thin(times, values, enough)
@@ -31,6 +34,23 @@ def evenly_timed(times: Floats, values: Floats) -> tuple[Floats, Floats]:
     count = min(round(duration / usual), 2 * enough, MAX_SAMPLES) + 1
     even = np.linspace(0, duration, max(count, 2))
     return times[0] + even, PchipInterpolator(times - times[0], values)(even)
+
+
+def _refreshed(times: Floats, values: Floats) -> Floats:
+    """The values without the stairs of a sensor that is logged more often than it is read."""
+    is_new = values[1:] != values[:-1]
+    if is_new.all():
+        return values
+    values = values.copy()
+    for column in np.flatnonzero(is_new.any(axis=0) & ~is_new.all(axis=0)):
+        own, fresh = values[:, column], np.append(0, np.flatnonzero(is_new[:, column]) + 1)
+        is_stale = (np.diff(times[fresh]) <= _STALEST) & (np.diff(fresh) > 1)
+        is_stale &= np.abs(np.diff(own[fresh])) > _FEW_TICKS * resolution(own[fresh])
+        if is_stale.any():
+            stale = np.flatnonzero(is_stale.repeat(np.diff(fresh)))
+            kept = np.union1d(fresh, np.delete(np.arange(len(own)), stale))
+            own[stale] = PchipInterpolator(times[kept], own[kept])(times[stale])
+    return values
 
 
 def thin(times: Floats, values: Floats, most: int) -> tuple[Floats, Floats]:
