@@ -16,7 +16,7 @@ from lfd_gp_ros.motion.alignment.correspondence import (
     gripper_sequence,
     labels_of,
 )
-from lfd_gp_ros.motion.alignment.curves import interpolate_rows, sample
+from lfd_gp_ros.motion.alignment.curves import sample
 from lfd_gp_ros.motion.alignment.events import Events, brief_steps, find_holds
 from lfd_gp_ros.motion.alignment.interpolation import through
 from lfd_gp_ros.motion.alignment.resolution import Resolution, with_even_steps
@@ -168,8 +168,8 @@ def join(
         mean = Trimmed(course.pace, reference, motion.extent, motion.tolerance, course.events)
         if gripper_sequence(mean) != gripper_sequence(motion):
             return None
-    fractions, kept, in_step = _joined(reference, course, [motion], method)
-    values, times = sample([motion], fractions), _times([motion], fractions)
+    fractions, values, kept, in_step = _joined(reference, course, [motion], method)
+    times = _times([motion], fractions)
     return (
         Alignment(np.linspace(0, 1, len(reference)), values, times, kept=kept) if in_step else None
     )
@@ -217,24 +217,26 @@ def _sampled(
 ) -> Alignment:
     count = len(courses[0].pace)
     fractions, kept = np.empty((len(motions), count)), np.empty((len(motions), count - 1))
+    values = np.empty((len(motions), count, motions[0].values.shape[1]))
     labels = np.empty(len(motions), dtype=np.intp)
     for label, ((members, matched, others), course) in enumerate(zip(groups, courses, strict=True)):
         labels[members] = labels[others] = label
-        own = fractions[members] = interpolate_rows(course.pace, matched.pace, matched.fractions)
-        kept[members] = matched.kept(own)
+        rows = np.arange(len(members))
+        fractions[members], values[members] = matched.sampled(course.pace, matched.pace, rows)
+        kept[members] = matched.kept(fractions[members])
         if len(others):
-            mean = sample(matched.motions, own).mean(axis=0)
+            mean = values[members].mean(axis=0)
             rest = [motions[n] for n in others]
             how = "events" if method == "auto" and matched.is_even else method
-            fractions[others], kept[others], _ = _joined(mean, course, rest, how)
-    values, times = sample(motions, fractions), _times(motions, fractions)
+            fractions[others], values[others], kept[others], _ = _joined(mean, course, rest, how)
+    times = _times(motions, fractions)
     return Alignment(np.linspace(0, 1, count), values, times, labels, tuple(courses), kept)
 
 
 def _joined(
     mean: Floats, course: Course, motions: Sequence[Trimmed], method: str
-) -> tuple[Floats, Floats, bool]:
-    """The motions' (N, T) fractions at a course's phases, `kept`, and whether all are in step."""
+) -> tuple[Floats, Floats, Floats, bool]:
+    """The motions' fractions, values and `kept` at a course's phases; and if all are in step."""
     edges = np.union1d(course.events.edges, [0, len(mean) - 1])
     samples = int(np.median([len(motion.times) for motion in motions]))
     grid, indices = with_even_steps(course.pace[edges], max(samples, len(mean)) - 1)
@@ -247,15 +249,15 @@ def _joined(
         np.mean([motion.tolerance for motion in motions], axis=0),
         course.events.moved(lookup),
     )
-    fractions, kept, in_step = [], [], True
+    parts, in_step = [], True
     for start in range(0, len(motions), _MOST_MATCHED_TOGETHER):
         batch = [template, *motions[start : start + _MOST_MATCHED_TOGETHER]]
         matched = correspond(batch, np.empty((len(batch), 0)), method, to_first=True)
-        own = interpolate_rows(course.pace, matched.fractions[0], matched.fractions)
-        fractions.append(own[1:])
-        kept.append(matched.kept(own)[1:])
+        own, values = matched.sampled(course.pace, matched.fractions[0], np.arange(len(batch)))
+        parts.append((own[1:], values[1:], matched.kept(own)[1:]))
         in_step &= bool(matched.in_step.all())
-    return np.concatenate(fractions), np.concatenate(kept), in_step
+    fractions, values, kept = map(np.concatenate, zip(*parts, strict=True))
+    return fractions, values, kept, in_step
 
 
 def _times(motions: Sequence[Trimmed], fractions: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Which instants of like motions correspond: their events first, and their shape between those."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
@@ -32,6 +32,7 @@ class Correspondence:
         events: those that the motions share, as indices of the instants.
         hesitations: by motion, the (H, 2) fractions at which it holds and most others do not.
         in_step: (N,) false for a motion that repeats a stroke more or less often than the longest.
+        changes: (N, 2G) the fractions at which each motion truly makes the changes in `events`.
     """
 
     motions: Sequence[Trimmed]
@@ -39,6 +40,7 @@ class Correspondence:
     events: Events
     hesitations: dict[int, Floats]
     in_step: np.ndarray
+    changes: Floats | None = None
 
     @property
     def is_even(self) -> bool:
@@ -59,6 +61,25 @@ class Correspondence:
         least = _LEAST_STEP / max(len(whole[0]), *(len(each.times) for each in self.motions))
         gone = np.append(0.0, np.maximum(steps.mean(axis=0), least).cumsum())
         return gone / gone[-1]
+
+    def sampled(self, at: Floats, clock: Floats, rows: Integers) -> tuple[Floats, Floats]:
+        """Some motions' (N, K) fractions and (N, K, E) values, at (K,) times of a (J,) clock.
+
+        A gripper keeps to its own changes, also where the arm could not be matched at them.
+        """
+        motions = [self.motions[n] for n in rows]
+        fractions = interpolate_rows(at, clock, self.fractions[rows])
+        values = sample(motions, fractions)
+        if self.changes is None:
+            return fractions, values
+        for column in self.events.grippers:
+            own = np.repeat(self.events.changes[:, 0] == column, 2)
+            edges = np.r_[0, self.events.changes[:, 1:].ravel()[own], len(clock) - 1]
+            true = np.pad(self.changes[rows][:, own], ((0, 0), (1, 1)), constant_values=(0, 1))
+            for n in np.flatnonzero((true != self.fractions[rows][:, edges]).any(axis=1)).tolist():
+                retimed = np.interp(at, clock[edges], true[n])
+                values[n, :, column] = sample(motions[n : n + 1], retimed)[0, :, column]
+        return fractions, values
 
     def kept(self, fractions: Floats) -> Floats:
         """(N, K - 1): the share of each step between (N, K) fractions that is no hesitation."""
@@ -108,19 +129,18 @@ def correspond(
 
     shares = np.eye(1, count)[0] if to_first else np.full(count, 1 / count)
     columns, changes = _shared_changes(motions)
-    edges = _in_order(np.column_stack([np.zeros(count), changes, np.ones(count)]), shares)
-    progress, cycles = shapes.by_shape(edges[0][:, 1:-1], shares)
+    progress, cycles = shapes.by_shape(_in_order(changes, shares)[0][:, 1:-1], shares)
     holds, hesitations = _shared_holds(shapes, progress, changes, covariates, to_first)
-    holds = _around(holds, edges[0], shares, motions[0].duration)
-    anchors, places = _in_order(np.column_stack([edges[0], holds]), shares)
-    changed = places[edges[1][1:-1]].reshape(-1, 2)
-    held = places[edges[0].shape[1] :].reshape(-1, 2)
+    holds = np.maximum.accumulate(holds, axis=1)
+    edges = _yielding(changes, holds, to_first)
+    anchors, places = _in_order(np.hstack([edges, holds]), shares)
+    changed, held = np.split(places.reshape(-1, 2), [len(columns)])
     events = Events(grippers, held[held[:, 0] < held[:, 1]], np.column_stack([columns, changed]))
 
     in_step = in_step if cycles is None else cycles
-    even = Correspondence(motions, anchors, events, hesitations, in_step)
+    even = Correspondence(motions, anchors, events, hesitations, in_step, changes)
     fractions, indices = _between(anchors, events, shapes, progress)
-    warped = Correspondence(motions, fractions, events.moved(indices), hesitations, in_step)
+    warped = replace(even, fractions=fractions, events=events.moved(indices))
     if method == "events":
         return even
     must = to_first or shapes.is_long or cycles is not None or hesitations
@@ -164,7 +184,7 @@ def _shared_holds(
     owners = np.repeat(np.arange(count), [len(each.events.holds) for each in shapes.motions])
     if not len(owners):
         return np.zeros((count, 0)), {}
-    spans = np.concatenate([each.fractions[each.events.holds] for each in shapes.motions])
+    spans = np.concatenate(list(map(_holds_of, shapes.motions)))
     places, grips = _places(shapes, progress, changes)
     conditions = labels_of(covariates)
     order, shared = np.argsort(places, kind="stable"), []
@@ -190,6 +210,18 @@ def _shared_holds(
     return holds.reshape(count, -1), hesitations
 
 
+def _holds_of(motion: Trimmed) -> Floats:
+    """(H, 2) fractions, which take in any change of a gripper that only just reaches out."""
+    holds = motion.fractions[motion.events.holds]
+    edges = np.concatenate(
+        [[0], np.sort(motion.fractions[motion.events.changes[:, 1:]], None), [1]]
+    )
+    near = _ADJOINING / motion.duration
+    earliest = edges[edges.searchsorted(holds[:, 0] - near)]
+    latest = edges[edges.searchsorted(holds[:, 1] + near, "right") - 1]
+    return np.column_stack([np.minimum(holds[:, 0], earliest), np.maximum(holds[:, 1], latest)])
+
+
 def _places(shapes: Shapes, progress: Floats, changes: Floats) -> tuple[Floats, np.ndarray]:
     """The matched instant of every motion's every hold, and whether a gripper changes in it."""
     middles = np.sort(changes[:, ::2] + changes[:, 1::2]) / 2
@@ -204,24 +236,24 @@ def _places(shapes: Shapes, progress: Floats, changes: Floats) -> tuple[Floats, 
     return np.concatenate(places), np.concatenate(grips)
 
 
-def _around(holds: Floats, edges: Floats, shares: Floats, duration: float) -> Floats:
-    """(N, 2H) holds, fitted to rising (N, A) edges so that each motion has the same inside."""
-    starts, ends, usual = holds[:, ::2], holds[:, 1::2], shares @ edges
-    firsts = usual.searchsorted(shares @ starts - _ADJOINING / duration)
-    afters = usual.searchsorted(shares @ ends + _ADJOINING / duration, "right")
-    padded = np.pad(edges, ((0, 0), (1, 1)), mode="edge")
-    starts = np.clip(starts, padded[:, firsts], padded[:, firsts + 1])
-    ends = np.clip(ends, np.maximum(padded[:, afters], starts), padded[:, afters + 1])
-    return np.stack([starts, ends], axis=2).reshape(holds.shape)
+def _yielding(changes: Floats, holds: Floats, to_first: bool) -> Floats:
+    """(N, 2G) changes, each moved into the hold or the move in which most motions make it."""
+    bounds = np.pad(holds, ((0, 0), (1, 1)), constant_values=(0, 1))
+    usual = bounds[0] if to_first else bounds.mean(axis=0)
+    places = interpolate_rows(changes, bounds, usual)
+    places = places[0] if to_first else np.median(places, axis=0)
+    parts = usual[1:-1].searchsorted(places)
+    return np.clip(changes, bounds[:, parts], bounds[:, parts + 1])
 
 
 def _in_order(instants: Floats, shares: Floats) -> tuple[Floats, Integers]:
-    """The distinct columns of (N, A) instants, rising in every row, and where each one went."""
+    """0, 1 and the distinct columns of (N, A) instants, rising in each row; and where each went."""
+    instants = np.pad(instants, ((0, 0), (1, 1)), constant_values=(0, 1))
     usual = (shares @ instants).round(12)
     _, firsts, places = np.unique(usual, return_index=True, return_inverse=True)
     ordered = np.maximum.accumulate(instants[:, firsts], axis=1)
     ordered[:, 0], ordered[:, -1] = 0.0, 1.0
-    return ordered, places
+    return ordered, places[1:-1]
 
 
 def _between(
@@ -257,7 +289,7 @@ def _gains(
         return True
     scatters, grid = [], np.linspace(0, 1, 50)
     for each in (warped, even):
-        values = sample(each.motions, interpolate_rows(grid, each.pace, each.fractions)) * weights
+        values = each.sampled(grid, each.pace, np.arange(len(trend)))[1] * weights
         rows = values.reshape(len(values), -1)
         scatters.append(np.square(rows - trend @ (trend.T @ rows)).mean())
     return bool(scatters[0] < _WORTH_WARPING * scatters[1] - 1e-12)

@@ -11,7 +11,7 @@ import numpy as np
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.motion.alignment.correspondence import Correspondence
-from lfd_gp_ros.motion.alignment.curves import interpolate_rows, sample
+from lfd_gp_ros.motion.alignment.curves import sample
 from lfd_gp_ros.motion.alignment.events import Events, find_stops
 from lfd_gp_ros.motion.alignment.interpolation import through
 from lfd_gp_ros.motion.alignment.trimming import Trimmed
@@ -97,8 +97,7 @@ class Resolution:
         means = []
         for members, allowed in sets:
             tried = members[:: -(-len(members) // _MOTIONS_TRIED)]
-            fractions = interpolate_rows(self._grid, matched.pace, matched.fractions[tried])
-            mean = sample([matched.motions[n] for n in tried], fractions).mean(axis=0)
+            mean = matched.sampled(self._grid, matched.pace, tried)[1].mean(axis=0)
             means.append(Trimmed(self._grid, mean, np.ptp(mean, axis=0), allowed))
         return means
 

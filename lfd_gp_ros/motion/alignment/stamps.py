@@ -21,7 +21,8 @@ def evenly_timed(times: Floats, values: Floats) -> tuple[Floats, Floats]:
 
     Gaps are bridged by monotone cubics, which pass every waypoint and overshoot none.
     """
-    values, duration = _refreshed(times, values), times[-1] - times[0]
+    times, values = _refreshed(times, values)
+    duration = times[-1] - times[0]
     enough = max(_FEWEST_THINNED, int(_RATE * duration))
     if len(times) >= 2 * enough:
         times, values = thin(times, values, enough)
@@ -36,12 +37,12 @@ def evenly_timed(times: Floats, values: Floats) -> tuple[Floats, Floats]:
     return times[0] + even, PchipInterpolator(times - times[0], values)(even)
 
 
-def _refreshed(times: Floats, values: Floats) -> Floats:
-    """The values without the stairs of a sensor that is logged more often than it is read."""
+def _refreshed(times: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The recording without the stairs of a sensor that is logged more often than it is read."""
     is_new = values[1:] != values[:-1]
     if is_new.all():
-        return values
-    values = values.copy()
+        return times, values
+    values, is_bridged = values.copy(), np.zeros(len(times), dtype=bool)
     for column in np.flatnonzero(is_new.any(axis=0) & ~is_new.all(axis=0)):
         own, fresh = values[:, column], np.append(0, np.flatnonzero(is_new[:, column]) + 1)
         is_stale = (np.diff(times[fresh]) <= _STALEST) & (np.diff(fresh) > 1)
@@ -50,7 +51,9 @@ def _refreshed(times: Floats, values: Floats) -> Floats:
             stale = np.flatnonzero(is_stale.repeat(np.diff(fresh)))
             kept = np.union1d(fresh, np.delete(np.arange(len(own)), stale))
             own[stale] = PchipInterpolator(times[kept], own[kept])(times[stale])
-    return values
+            is_bridged[stale] = True
+    is_bridged &= np.append(False, ~is_new.any(axis=1))
+    return times[~is_bridged], values[~is_bridged]
 
 
 def thin(times: Floats, values: Floats, most: int) -> tuple[Floats, Floats]:

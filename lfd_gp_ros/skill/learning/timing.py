@@ -13,6 +13,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.alignment.aligning import Course
+from lfd_gp_ros.motion.alignment.events import covered
 from lfd_gp_ros.skill.learning.dataset import AlignedDataset, means_by
 from lfd_gp_ros.skill.task.novelty import Neighbours
 
@@ -77,7 +78,10 @@ def _smoothed(steps: Floats, course: Course) -> Floats:
     smooth = usual[moving] * (blurred[1:] + 1e-300) / blurred[0]
     steps[:, moving] = smooth * (rows[1:].sum(axis=1) / smooth.sum(axis=1))[:, None]
     # A step that one demonstration skips must not vanish, as the spline has a knot at either end.
-    return np.maximum(steps, 0.01 * usual * steps.sum(axis=1, keepdims=True))
+    least = 0.01 * usual * steps.sum(axis=1, keepdims=True)
+    # Nor must the jaws snap because one demonstration did not wait for them.
+    changing = covered(course.events.changes[:, 1:], len(usual))
+    return np.maximum(steps, np.maximum(least, changing * np.median(steps, axis=0) / 2))
 
 
 def _ridge(inputs: Floats, targets: Floats, freedom: int) -> Floats:
