@@ -17,6 +17,7 @@ from lfd_gp_ros.motion.alignment.trimming import Trimmed
 
 _SAME_PLACE = 4.0  # of the samples that shapes are matched at: about a match's error
 _ADJOINING = 0.025  # s: so soon after a hold, an arm has moved by a fraction of a millimetre
+_MISTIMED = 1.0  # s: by which a teacher may grip too early or too late for a stop
 _WORTH_WARPING = 0.8  # of the scatter that even timing leaves
 _MOST_SLOWING = 3.0  # times the median take's: more is the approach to a hesitation
 _LEAST_STEP = 0.05  # of a sample's: through knots that all but coincide, a spline swings wide
@@ -129,8 +130,9 @@ def correspond(
 
     shares = np.eye(1, count)[0] if to_first else np.full(count, 1 / count)
     columns, changes = _shared_changes(motions)
-    progress, cycles = shapes.by_shape(_in_order(changes, shares)[0][:, 1:-1], shares)
-    holds, hesitations = _shared_holds(shapes, progress, changes, covariates, to_first)
+    middles = _middles(motions, changes)
+    progress, cycles = shapes.by_shape(middles, shares)
+    holds, hesitations = _shared_holds(shapes, progress, middles, covariates, to_first)
     holds = np.maximum.accumulate(holds, axis=1)
     edges = _yielding(changes, holds, to_first)
     anchors, places = _in_order(np.hstack([edges, holds]), shares)
@@ -172,20 +174,35 @@ def _shared_changes(motions: Sequence[Trimmed]) -> tuple[Integers, Floats]:
     return np.array(columns, np.intp), np.array([motion.fractions[own] for motion, own in rows])
 
 
+def _middles(motions: Sequence[Trimmed], changes: Floats) -> Floats:
+    """(N, G) rising, of (N, 2G) changes. One that most make at rest is put in the nearest hold."""
+    middles = np.sort(changes[:, ::2] + changes[:, 1::2]) / 2
+    shifts = np.full(middles.shape, np.inf)
+    for own, shift, motion in zip(middles, shifts, motions, strict=True):
+        if len(own) and len(holds := motion.fractions[motion.events.holds]):
+            later = holds[:, 1].searchsorted(own)
+            around = holds[np.clip([later - 1, later], 0, len(holds) - 1)]
+            back, on = np.clip(own, around[..., 0], around[..., 1]) - own
+            shift[:] = np.where(np.abs(back) < np.abs(on), back, on)
+            shift[np.abs(shift) * motion.duration > _MISTIMED] = np.inf
+    at_rest = (shifts == 0).mean(axis=0) >= 0.5
+    return np.sort(middles + np.where(at_rest & np.isfinite(shifts), shifts * (1 + 1e-9), 0.0))
+
+
 def _shared_holds(
-    shapes: Shapes, progress: Floats, changes: Floats, covariates: Floats, to_first: bool
+    shapes: Shapes, progress: Floats, middles: Floats, covariates: Floats, to_first: bool
 ) -> tuple[Floats, dict[int, Floats]]:
     """The (N, 2H) fractions of the holds that most motions make, and the hesitations.
 
     A motion that lacks such a hold makes it in no time. One in which a gripper changes, at the
-    (N, 2G) fractions `changes`, belongs to that change.
+    rising (N, G) fractions `middles`, belongs to that change.
     """
     count, instants = len(progress), np.arange(progress.shape[1])
     owners = np.repeat(np.arange(count), [len(each.events.holds) for each in shapes.motions])
     if not len(owners):
         return np.zeros((count, 0)), {}
     spans = np.concatenate(list(map(_holds_of, shapes.motions)))
-    places, grips = _places(shapes, progress, changes)
+    places, grips = _places(shapes, progress, middles)
     conditions = labels_of(covariates)
     order, shared = np.argsort(places, kind="stable"), []
     for near in np.split(order, np.flatnonzero(np.diff(places[order]) > _SAME_PLACE) + 1):
@@ -222,9 +239,8 @@ def _holds_of(motion: Trimmed) -> Floats:
     return np.column_stack([np.minimum(holds[:, 0], earliest), np.maximum(holds[:, 1], latest)])
 
 
-def _places(shapes: Shapes, progress: Floats, changes: Floats) -> tuple[Floats, np.ndarray]:
+def _places(shapes: Shapes, progress: Floats, middles: Floats) -> tuple[Floats, np.ndarray]:
     """The matched instant of every motion's every hold, and whether a gripper changes in it."""
-    middles = np.sort(changes[:, ::2] + changes[:, 1::2]) / 2
     instants, places, grips = np.arange(progress.shape[1]), [], []
     rows = zip(shapes.progress_at(middles), progress, strict=True)
     usual = np.append(np.mean([np.interp(at, own, instants) for at, own in rows], axis=0), 0.0)

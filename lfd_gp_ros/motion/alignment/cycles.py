@@ -12,6 +12,7 @@ from lfd_gp_ros.motion.alignment.curves import linear
 
 _POINTS = 8  # at which one period is compared with the next
 _PERIOD_RATIO = 1.08  # between those tried: the nearest is then off by a quarter radian at most
+_SPARE = 3  # windows for each period, so that a stroke is found that is made only twice
 _ALIKE = 0.25  # the squared difference of two periods over their variance; unrelated ones have 2
 _SMALLEST = 0.005  # of the reach, as a stroke's root mean square: less is a hand's tremor
 _WINDING = 1.1  # a stroke's length over its chord: a pace that ripples along a line is none
@@ -27,8 +28,8 @@ def repeats(curve: Floats, reach: float) -> Floats:
     count = int(np.log(max(last / 2 / _POINTS, 1)) / np.log(_PERIOD_RATIO))
     windows = [np.zeros((0, len(_WINDOW)))]
     periods = 0.5 / _PERIOD_RATIO ** np.arange(count + 1)
-    counts = (1 / periods - 1 + 1e-9).astype(np.intp)
-    # Each window starts a period after the last, and together they reach both ends.
+    counts = (1 / periods).astype(np.intp) + _SPARE
+    # Each window starts at most a period after the last, and together they reach both ends.
     ranks = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
     periods, gaps = periods.repeat(counts), np.maximum(counts - 1, 1).repeat(counts)
     starts = ranks / gaps * (1 - 2 * periods)
