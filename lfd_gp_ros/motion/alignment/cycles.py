@@ -14,6 +14,8 @@ _POINTS = 8  # at which one period is compared with the next
 _PERIOD_RATIO = 1.08  # between those tried: the nearest is then off by a quarter radian at most
 _SPARE = 3  # windows for each period, so that a stroke is found that is made only twice
 _ALIKE = 0.25  # the squared difference of two periods over their variance; unrelated ones have 2
+_ROUGHLY_ALIKE = 1.0  # as two tries are; it counts where they fill most of a far longer take
+_RETRIED = 1.4  # times another's length, each in its own size
 _SMALLEST = 0.005  # of the reach, as a stroke's root mean square: less is a hand's tremor
 _WINDING = 1.1  # a stroke's length over its chord: a pace that ripples along a line is none
 _OPPOSED = 1.25  # a distance in the stroke's own size: circles that are 77° out of phase
@@ -22,9 +24,12 @@ _OFF_LINE = null_space(np.vander(_WINDOW, 2).T)
 _DETREND = _OFF_LINE @ _OFF_LINE.T
 
 
-def repeats(curve: Floats, reach: float) -> Floats:
-    """(W, 17) fractions of a (J, E) curve with this `reach`, a row over each two like periods."""
-    last = len(curve) - 1
+def repeats(curves: Floats, reach: float) -> tuple[int, Floats]:
+    """The longest of (N, J, E) curves, and its (W, 17) fractions over each two like periods."""
+    lengths = np.linalg.norm(np.diff(curves, axis=1), axis=2).sum(axis=1)
+    curve, last = curves[lengths.argmax()], curves.shape[1] - 1
+    windings = lengths / (np.linalg.norm(np.ptp(curves, axis=1), axis=1) + 1e-300)
+    is_retried = windings[lengths.argmax()] > _RETRIED * windings.min()
     count = int(np.log(max(last / 2 / _POINTS, 1)) / np.log(_PERIOD_RATIO))
     windows = [np.zeros((0, len(_WINDOW)))]
     periods = 0.5 / _PERIOD_RATIO ** np.arange(count + 1)
@@ -39,13 +44,14 @@ def repeats(curve: Floats, reach: float) -> Floats:
         points = _at(curve, places)
         steps = np.diff(points, axis=1)
         change = _mean_square(steps[:, _POINTS:] - steps[:, :_POINTS])
-        alike = change < _ALIKE * _mean_square(steps - steps.mean(axis=1, keepdims=True))
+        limit = np.where(is_retried & (periods[part] > 1 / 3), _ROUGHLY_ALIKE, _ALIKE)
+        alike = change < limit * _mean_square(steps - steps.mean(axis=1, keepdims=True))
         places, points, steps = places[alike], points[alike], steps[alike]
         chords = np.linalg.norm(points[:, -1] - points[:, 0], axis=1)
         winds = np.linalg.norm(steps, axis=2).sum(axis=1) > _WINDING * chords
         is_large = _mean_square(_DETREND @ points) > (_SMALLEST * reach) ** 2
         windows.append(places[winds & is_large])
-    return np.concatenate(windows)
+    return int(lengths.argmax()), np.concatenate(windows)
 
 
 def in_step(curves: Floats, matches: Floats, reference: int, windows: Floats) -> np.ndarray:

@@ -70,8 +70,7 @@ class Shapes:
         directions = gaussian_filter1d(np.gradient(positions, axis=1), 1.5, axis=1, mode="nearest")
         features = np.concatenate([positions, _DIRECTION_WEIGHT * _normalised(directions)], axis=2)
         values *= self.weights > 0
-        longest = int(np.linalg.norm(np.diff(values, axis=1), axis=2).sum(axis=1).argmax())
-        windows = cycles.repeats(values[longest], self._reach)
+        longest, windows = cycles.repeats(values, self._reach)
 
         nodes, fine = np.linspace(0, 1, self._nodes), np.linspace(0, 1, values.shape[1])
         fractions = np.broadcast_to(nodes, (len(features), len(nodes)))

@@ -91,3 +91,15 @@ def test_a_pace_that_ripples_along_a_line_is_no_repeated_stroke():
     times = np.linspace(0, 1, 300)
     gone = [times + np.sin(2 * np.pi * n * times) / (7 * n) for n in (4, 5, 7)]
     assert Skill.fit(Demonstration(3 * times, np.outer(own, [1, 2])) for own in gone).counts == (3,)
+
+
+def test_a_second_try_is_not_averaged_with_first_tries():
+    def tried(corners, seconds):
+        times = np.linspace(0, seconds, 300)
+        legs = ease(np.linspace(0, len(corners) - 1, 300)[:, None] - np.arange(len(corners) - 1))
+        return Demonstration(times, corners[0] + legs @ np.diff(corners, axis=0))
+
+    once = np.array([[0, 0], [0.3, 0.2], [0.3, -0.2], [0.1, 0.05]])
+    twice = np.vstack([once, once[1:] + [0.03, -0.04]])
+    skill = Skill.fit([tried(once, 3.0), tried(once, 3.3), tried(twice, 6.0)])
+    assert (skill.counts, len(skill.warnings)) == ((2,), 1)
