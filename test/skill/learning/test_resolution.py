@@ -100,6 +100,6 @@ def test_a_second_try_is_not_averaged_with_first_tries():
         return Demonstration(times, corners[0] + legs @ np.diff(corners, axis=0))
 
     once = np.array([[0, 0], [0.3, 0.2], [0.3, -0.2], [0.1, 0.05]])
-    twice = np.vstack([once, once[1:] + [0.03, -0.04]])
+    twice = np.vstack([once, once[1:] + np.array([0.03, -0.04])])
     skill = Skill.fit([tried(once, 3.0), tried(once, 3.3), tried(twice, 6.0)])
     assert (skill.counts, len(skill.warnings)) == ((2,), 1)
