@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from lfd_gp_ros.arrays import Floats, Integers
 from lfd_gp_ros.errors import InputError, listed, quoted
@@ -34,6 +35,7 @@ from lfd_gp_ros.skill.task.scene import Scene, poses_in
 from lfd_gp_ros.skill.task.space import TaskSpace
 
 _SURVEY_RATE = 40.0  # Hz: enough to show a stop, while averaging a fast sensor's noise away
+_SMOOTHING = 3.0  # steps at that rate: quicker than any move, and slower than noise
 _GRIPPING = 0.2  # of a gripper's top speed
 _UNTURNED = 0.7  # in cost: an object's turn is ignored only on evidence, as a round cup gives
 
@@ -82,7 +84,7 @@ class Gathering:
         self.scene = Scene.typical(names, planar, origin, taught[order], extent)
         self.moves = np.array([self.scene.moves(each.task) for each in demonstrations])
         self._first = [
-            [(b.times, Attachment.of(b, s, b.frames[0], origin).transforms(back)) for b, s in own]
+            [_smoothed(b.times, Attachment.of(b, s, b.frames[0], origin).transforms(back)) for b, s in own]
             for own, back in zip(alone, rigid.inverse(self.moves), strict=True)
         ]
         values = [self._carried(*own, world) for own in enumerate(demonstrations)]
@@ -154,6 +156,13 @@ class Gathering:
                 turns = rotations.continuous_quaternions(each.read(values[:, each.outputs]))
                 values[:, each.outputs] = each.write(rotations.multiply(own[:, 3:], turns))
         return values
+
+
+def _smoothed(times: Floats, transforms: Floats) -> tuple[Floats, Floats]:
+    """The first carrying is undone exactly, but only if alignment removes none of it as noise."""
+    even = np.linspace(times[0], times[-1], 2 + int(_SURVEY_RATE * (times[-1] - times[0])))
+    rough = np.column_stack([np.interp(even, times, part) for part in transforms.T])
+    return even, gaussian_filter1d(rough, _SMOOTHING, axis=0, mode="nearest")
 
 
 def _poses(coordinates: Coordinates, body: Body, values: Floats) -> Floats:

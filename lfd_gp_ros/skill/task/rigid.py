@@ -1,6 +1,7 @@
 """Rigid transforms in bulk, as (..., 7) arrays x y z qx qy qz qw."""
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.motion.outputs.rotations import multiply
@@ -49,7 +50,7 @@ def normalised(transforms: Floats) -> Floats:
 
 def interpolated(times: Floats, known: Floats, transforms: Floats) -> Floats:
     """(M, 7) at (M,) times, from (T, 7) that change little between (T,) `known` times."""
-    return normalised(np.column_stack([np.interp(times, known, part) for part in transforms.T]))
+    return normalised(CubicSpline(known, transforms)(np.clip(times, known[0], known[-1])))
 
 
 def _outer(left: Floats, right: Floats) -> Floats:
