@@ -1,13 +1,12 @@
 """A policy over tasks. `Policy` knows numbers and categories; this adds angles and poses."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from lfd_gp_ros.arrays import Floats
-from lfd_gp_ros.capacity import MAX_TASK_VARIABLES
 from lfd_gp_ros.errors import InputError
 from lfd_gp_ros.gp import Model
 from lfd_gp_ros.motion.alignment import align_to
@@ -20,11 +19,9 @@ from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.task.encoding import decode_task, encode_tasks
 from lfd_gp_ros.skill.task.frames import Carrier, Stretch, TaskFrames
 from lfd_gp_ros.skill.task.gathering import Gathering
+from lfd_gp_ros.skill.task.residual import Residual
 from lfd_gp_ros.skill.task.space import TaskSpace
 from lfd_gp_ros.skill.task.variables import Kind
-
-_MOVED = 0.04  # of the motion's extent: an object that varied less was only measured again
-_FEWEST_FOR_A_TREND = 3  # scenes: between two, a trend would only copy the teacher's wandering
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,34 +72,21 @@ class TaskPolicy:
         origin: int | None = None,
     ) -> "TaskPolicy":
         gathering = Gathering(demonstrations, space, names, options.output_groups, origin)
-        offsets = [gathering.scene.offsets(moves) for moves in gathering.moves]
         carried = gathering.demonstrations
-        moved = _telling(offsets)[: MAX_TASK_VARIABLES - len(carried[0].task)]
-        carried = [
-            each.with_task(each.task | {name: own[name] for name in moved})
-            for each, own in zip(carried, offsets, strict=True)
-        ]
         aligned = AlignedDataset.of(carried, options, coordinates=gathering.coordinates)
         frames, alignment = gathering.attached(aligned.alignment, aligned.dataset.sources)
         if origin is None and frames.origin != frames.scene.origin:  # together, they know better
             return cls._with_frames(space, demonstrations, names, options, frames.origin)
-        policy = Policy.fit(replace(aligned, alignment=alignment), options, None)
+        aligned = replace(aligned, alignment=alignment)
+        policy = Policy.fit(aligned, options, None)
+        offsets = np.array(list(map(frames.scene.offsets, gathering.moves[aligned.dataset.sources])))
+        frames = replace(frames, residuals=tuple(_residuals(policy, aligned, offsets)))
         learnt = TaskSpace.of([demonstrations[source].task for source in aligned.dataset.sources])
         return cls(learnt, policy, frames, aligned.left_out)
 
-    def condition(self, task: Task, moves: Floats | None = None) -> Floats:
-        """(V,): a checked task as the model takes it. `moves` are its frames', if known."""
-        inputs = self.space.inputs(task)
-        if self.frames:
-            scene = self.frames.scene
-            offsets = scene.offsets(scene.moves(task) if moves is None else moves)
-            # Past the offsets that were taught, only the frames extrapolate.
-            inputs |= {
-                each.name: min(max(offsets[each.name], each.minimum), each.maximum)
-                for each in self.policy.variables
-                if each.name in offsets
-            }
-        return encode_tasks(self.policy.variables, [inputs])[0]
+    def condition(self, task: Task) -> Floats:
+        """(V,): a checked task as the model takes it."""
+        return encode_tasks(self.policy.variables, [self.space.inputs(task)])[0]
 
     def expect(self, task: Task) -> tuple[MotionDistribution, Coordinates]:
         """What a new demonstration of a checked task would be like, and in which coordinates."""
@@ -137,8 +121,8 @@ class TaskPolicy:
         tasks = list(zip(map(task_to_json, self.space.tasks), self.space.counts, strict=True))
         if not self.frames:
             return {"tasks": tasks, "frames": None}, {}
-        frames, attachments = self.frames.state()
-        return {"tasks": tasks, "frames": frames}, {"attachments": attachments}
+        frames, arrays = self.frames.state()
+        return {"tasks": tasks, "frames": frames}, arrays
 
     @classmethod
     def from_state(
@@ -156,20 +140,24 @@ class TaskPolicy:
         space = replace(TaskSpace.of(tasks), tasks=tasks, counts=tuple(counts))
         frames = None
         if space.poses:
-            frames = TaskFrames.from_state(space.poses, document["frames"], arrays["attachments"])
-            frames.check(policy.coordinates, len(policy.courses.events), len(seen.phases))
+            labels, phases = policy.courses.means.shape[:2]
+            frames = TaskFrames.from_state(
+                space.poses, document["frames"], arrays, policy.coordinates, labels, phases
+            )
         return cls(space, policy, frames)
 
     def _carried(self, frames: TaskFrames, task: Task) -> tuple[MotionDistribution, Carrier]:
         moves = frames.scene.moves(task)
         carrier = Carrier(frames, self.policy.coordinates, moves)
-        return self.policy.expect(self.condition(task, moves), carrier), carrier
+        return self.policy.expect(self.condition(task), carrier), carrier
 
 
-def _telling(offsets: Sequence[Mapping[str, float]]) -> list[str]:
-    """The offsets that varied enough to explain something, from the most to the least."""
-    table = np.array([list(each.values()) for each in offsets])
-    if len(np.unique((table / _MOVED).round(), axis=0)) < _FEWEST_FOR_A_TREND:
-        return []
-    ranges = dict(zip(offsets[0], np.ptp(table, axis=0).tolist(), strict=True))
-    return sorted((name for name in ranges if ranges[name] > _MOVED), key=lambda n: -ranges[n])
+def _residuals(policy: Policy, aligned: AlignedDataset, offsets: Floats) -> Iterator[Residual]:
+    """For each course, how its takes' (N, V) offsets bear on what the policy leaves of them."""
+    alignment, coordinates = aligned.alignment, policy.coordinates
+    modelled = policy.model.mean(policy.model.observations.conditions)
+    left = alignment.values - modelled[aligned.dataset.condition_labels]
+    groups = [each.columns for each in (*coordinates.positions, *coordinates.orientations)]
+    for label in range(len(policy.courses.events)):
+        own = alignment.labels == label
+        yield Residual.fit(offsets[own], left[own], groups)

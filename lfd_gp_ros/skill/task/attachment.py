@@ -18,6 +18,7 @@ from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import betainc
 
 from lfd_gp_ros.arrays import Floats, finite_array
 from lfd_gp_ros.errors import InputError
@@ -31,7 +32,7 @@ _EVIDENCE = 4.0  # another approach must cut the scatter of N takes by 1 + this 
 _EASING = 0.2  # of a move's time: a tie lasts this long at the end's speed, so there is no kink
 _CLOSE = 0.1  # of a move: its first part, which shows the direction of leaving
 _COMPARED = 12, 20  # takes and points, enough to choose among a few approaches
-_DRIFT = 0.02  # of each step counts as progress, for a move that ends where it began
+_LEAST_TIE = 0.02  # of a move, even from rest: a take never quite stops there
 _SHORT = 0.1  # of the whole path's size: added to moves whose lengths are compared
 
 
@@ -210,7 +211,7 @@ def _ties(places: Floats, times: Floats, clearance: float) -> Iterator[_Tie]:
         return near**2 * (3 - 2 * near)
 
     coasting = away[1] * (times[-1] - times[0]) / (times[1] - times[0])
-    whole, left = fading(_EASING * coasting + _DRIFT * length), max(length - clearance / _CLOSE, 0)
+    whole, left = fading(_EASING * coasting + _LEAST_TIE * length), max(length - clearance / _CLOSE, 0)
     for reach in dict.fromkeys(share * left for share in _APPROACHES):
         part = (1 - whole) * fading(reach)
         yield _Tie(whole[:, None] * steps + part[:, None] * along, whole + part)
@@ -230,7 +231,8 @@ def _split(places: Floats, leaving: _Tie, coming: _Tie) -> tuple[Floats, Floats]
     free = places - places[:, :1] - out - back
     progress = (free * _unit(free[:, -1:])).sum(axis=2)
     gone = np.maximum.accumulate(np.clip(progress, 0, progress[:, -1:]).mean(axis=0))
-    gone += _DRIFT * arc_lengths(free).mean(axis=0) + np.linspace(0, 1e-12, len(gone))
+    along = arc_lengths(places).mean(axis=0) + np.linspace(0, 1e-12, len(gone))
+    gone += max(along[-1] - gone[-1], 0) * betainc(3, 3, along / along[-1])  # the rest, mid-way
     shares = gone / gone[-1]
     behind = (1 - shares[:, None]) * (places[:, :1] + out[:, -1:]) + out - out[:, -1:]
     ahead = shares[:, None] * (places[:, -1:] - back[:, -1:]) + back

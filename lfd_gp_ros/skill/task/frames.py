@@ -14,6 +14,7 @@ from lfd_gp_ros.motion.outputs.groups import Body, Group
 from lfd_gp_ros.motion.outputs.orientation import Orientation
 from lfd_gp_ros.skill.task import rigid
 from lfd_gp_ros.skill.task.attachment import Attachment
+from lfd_gp_ros.skill.task.residual import Residual
 from lfd_gp_ros.skill.task.scene import Scene
 
 
@@ -37,11 +38,12 @@ class Stretch:
 
 @dataclass(frozen=True, eq=False)
 class TaskFrames:
-    """What is learnt of the frames: for each label of like motions, an attachment of each body."""
+    """What is learnt of the frames: for each course, each body's attachment and a residual."""
 
     scene: Scene
     attachments: tuple[tuple[Attachment, ...], ...]
     warnings: tuple[str, ...]
+    residuals: tuple[Residual, ...] = ()
 
     @property
     def origin(self) -> int:
@@ -50,36 +52,47 @@ class TaskFrames:
         names = [self.scene.owner(frame)[0] for frame in starts]
         return 0 if "" in names else 1 + self.scene.names.index(max(names, key=names.count))
 
-    def state(self) -> tuple[dict[str, Any], Floats]:
-        """A JSON document, and one (labels, bodies, T, 10) array."""
+    def state(self) -> tuple[dict[str, Any], dict[str, Floats]]:
+        """A JSON document, and arrays by name."""
         states = [[each.state() for each in own] for own in self.attachments]
         document = {
             "scene": self.scene.state(),
             "stretches": [[stretches for stretches, _ in own] for own in states],
+            "offsets": [each.offsets.tolist() for each in self.residuals],
             "warnings": list(self.warnings),
         }
-        return document, np.array([[array for _, array in own] for own in states])
+        return document, {
+            "attachments": np.array([[array for _, array in own] for own in states]),
+            "residual_weights": np.concatenate([each.weights for each in self.residuals], axis=1),
+        }
 
     @classmethod
     def from_state(
-        cls, names: tuple[str, ...], document: Mapping[str, Any], array: Floats
+        cls,
+        names: tuple[str, ...],
+        document: Mapping[str, Any],
+        arrays: Mapping[str, Floats],
+        coordinates: Coordinates,
+        labels: int,
+        phases: int,
     ) -> "TaskFrames":
-        """The inverse of `state`, for these pose variables."""
+        """The inverse of `state`, for these pose variables, checked against the rest of a skill."""
         scene = Scene.from_state(names, document["scene"])
+        shape = (labels, len(placed_bodies(coordinates)), phases)
+        if arrays["attachments"].shape[:3] != shape or len(document["offsets"]) != labels:
+            raise InputError("its stretches do not match its motions")
         attachments = tuple(
             tuple(
-                Attachment.from_state(*body, scene.size, scene.origin)
-                for body in zip(*label, strict=True)
+                Attachment.from_state(stretches, array, scene.size, scene.origin)
+                for stretches, array in zip(*label, strict=True)
             )
-            for label in zip(document["stretches"], array, strict=True)
+            for label in zip(document["stretches"], arrays["attachments"], strict=True)
         )
-        return cls(scene, attachments, tuple(map(str, document["warnings"])))
-
-    def check(self, coordinates: Coordinates, labels: int, phases: int) -> None:
-        """Refuse attachments from a file that do not fit the rest of the skill."""
-        shape = [[len(each.shares) for each in own] for own in self.attachments]
-        if shape != [[phases] * len(placed_bodies(coordinates))] * labels:
-            raise InputError("its stretches do not match its motions")
+        ends = np.cumsum(list(map(len, document["offsets"])))[:-1]
+        parts = zip(document["offsets"], np.split(arrays["residual_weights"], ends, 1), strict=True)
+        sizes = 6 * len(names), phases, coordinates.size
+        residuals = tuple(Residual.from_state(*part, sizes) for part in parts)
+        return cls(scene, attachments, tuple(map(str, document["warnings"])), residuals)
 
 
 class Carrier:
@@ -102,6 +115,8 @@ class Carrier:
         self.transforms = [each.transforms(self._moves) for each in self._attachments]
         self._times = retimed(times, self._attachments, self.transforms, 1)
         mean, variance, turned = mean.copy(), variance.copy(), {}
+        if not (residual := self._frames.residuals[label]).is_zero:
+            mean += residual.at(self._frames.scene.offsets(self._moves))
         for body, own in zip(placed_bodies(taught), self.transforms, strict=True):
             assert body.position
             columns, matrices = body.position.columns, rigid.matrices(own)

@@ -20,8 +20,6 @@ from lfd_gp_ros.motion.pose import Pose
 from lfd_gp_ros.skill.task import rigid
 from lfd_gp_ros.skill.task.ownership import LEVER
 
-_OFFSETS = ("x", "y", "z", "rx", "ry", "rz")
-
 
 def poses_in(task: Task, names: Sequence[str], planar: bool) -> Floats:
     """(1 + V, 7): the base, and the V pose variables. In a plane, only x, y and yaw count."""
@@ -87,18 +85,13 @@ class Scene:
         moves[moves[:, 3:] @ moves[self.origin, 3:] < 0, 3:] *= -1
         return moves
 
-    def offsets(self, moves: Floats) -> dict[str, float]:
-        """Each object's shift and turn under (F, 7) `moves`, in shares of the extent."""
+    def offsets(self, moves: Floats) -> Floats:
+        """(6V,): each object's shift and turn under (F, 7) `moves`, in shares of the extent."""
         own = slice(1, len(self.poses))
         relative = rigid.compose(rigid.inverse(moves[self.origin]), moves[own])
         shifts = (rigid.apply(relative, self.poses[own, :3]) - self.poses[own, :3]) / self.extent
         offsets = np.hstack([shifts, LEVER * rotations.logarithm(relative[:, 3:])])
-        return dict(zip(self.offset_names, offsets.ravel().round(9).tolist(), strict=True))
-
-    @cached_property
-    def offset_names(self) -> list[str]:
-        """The keys of `offsets`."""
-        return [f"pose {index} {axis}" for index in range(len(self.names)) for axis in _OFFSETS]
+        return offsets.ravel()
 
     def state(self) -> dict[str, Any]:
         """All but the names, in JSON's types."""
