@@ -1,7 +1,6 @@
 """A skill: learnt from demonstrations, and asked for motions."""
 
 from collections.abc import Iterable, Mapping
-from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -21,6 +20,7 @@ from lfd_gp_ros.motion.trajectory import Trajectory
 from lfd_gp_ros.skill.fidelity.findings import Finding, for_reply
 from lfd_gp_ros.skill.fidelity.review import Review
 from lfd_gp_ros.skill.learning.dataset import AlignedDataset, comparable
+from lfd_gp_ros.skill.learning.policy import Policy
 from lfd_gp_ros.skill.modulation.via_points import ViaPoint
 from lfd_gp_ros.skill.options import FitOptions
 from lfd_gp_ros.skill.plan import Plan
@@ -29,6 +29,7 @@ from lfd_gp_ros.skill.task.axes import Axes
 from lfd_gp_ros.skill.task.encoding import categorical_column
 from lfd_gp_ros.skill.task.frames import Stretch
 from lfd_gp_ros.skill.task.novelty import Novelty
+from lfd_gp_ros.skill.task.space import TaskSpace
 from lfd_gp_ros.skill.task_policy import TaskPolicy
 
 _ABSURD_NOVELTY = 1e9  # refused even with no limit set, before the numbers overflow
@@ -93,8 +94,6 @@ class Skill:
         learnt, aligned = TaskPolicy.fit(demonstrations, names, chosen, model, extendable)
         skill = cls(learnt, aligned)
         skill.posture = typical([each.posture for each in demonstrations])
-        if model and model.lends:  # the whole was reviewed
-            return skill
         findings = review.findings(skill.plan, learnt.left_out, bool(aligned and aligned.changes))
         return skill._reviewed(findings, review)
 
@@ -255,12 +254,19 @@ class Skill:
             values[own] = coordinates.decode(matched)
         return phases, values
 
-    def lending(self) -> "Skill":
-        """This skill as a `warm_start` that gives its hyperparameters, and nothing else, to a fit
-        of any part of its demonstrations. That fit is not compared with its recordings."""
-        lender = copy(self)
-        lender.model, lender._aligned, lender._review = self.model.lending(), None, None
-        return lender
+    def narrowed(self, demonstrations: Mapping[int, Demonstration]) -> "Skill | None":
+        """Quickly, the skill of some of its demonstrations, given by their index in `fit`'s list.
+
+        It keeps this one's alignment and hyperparameters, and is not compared with its recordings.
+        None if there is no alignment to keep, as after loading or with pose variables.
+        """
+        if not (self._aligned and self._review):
+            return None
+        sources = np.array(self._review.kept)[self._aligned.dataset.sources]
+        rows = np.flatnonzero(np.isin(sources, list(demonstrations)))
+        space = TaskSpace.of([demonstrations[source].task for source in sources[rows].tolist()])
+        policy = Policy.fit(self._aligned.only(rows), self.options, self.model.lending())
+        return Skill(TaskPolicy(space, policy))
 
     def state(self) -> tuple[dict[str, Any], dict[str, Floats]]:
         """Everything that `from_state` needs: a JSON document, and arrays by name."""

@@ -71,7 +71,8 @@ def evaluate(
 ) -> Evaluation | None:
     """Fit without each fold in turn, and score it. None if nothing can be held out.
 
-    From 40 conditions up, the folds share the hyperparameters of a fit to all of them.
+    From 40 conditions up, and without pose variables, the folds share the alignment and the
+    hyperparameters of a fit to all of them.
 
     Args:
         demonstrations: as for `Skill.fit`.
@@ -79,7 +80,7 @@ def evaluate(
             categories do.
         folds: the most fits to make.
         report: called with the fits done and their total.
-        fitted: the skill of all these demonstrations and options, if it is at hand. It saves time.
+        fitted: the skill that was fitted to this very list, if it is at hand. It saves time.
         options: those of `Skill.fit`.
     """
     if hold_out not in HOLD_OUTS:
@@ -102,14 +103,12 @@ def evaluate(
         assigned = _condition_folds(labels, categories, folds)
     used = np.unique(assigned[assigned != _KEPT])
     errors = np.empty((len(every), len(_Errors._fields)))
-    lender = None
-    if used.size and labels.max() + 1 >= _FEWEST_TO_SHARE:
-        if not fitted or fitted.options != chosen:
-            fitted = Skill.fit(every, **options)
-        lender = fitted.lending()
+    whole = None
+    if used.size and labels.max() + 1 >= _FEWEST_TO_SHARE and not space.poses:
+        whole = fitted if fitted and fitted.options == chosen else Skill.fit(every, **options)
     for done, fold in enumerate(used, 1):
-        taught = [every[n] for n in np.flatnonzero(assigned != fold)]
-        skill = Skill.fit(taught, warm_start=lender, **options)
+        taught = {n: every[n] for n in np.flatnonzero(assigned != fold).tolist()}
+        skill = (whole and whole.narrowed(taught)) or Skill.fit(taught.values(), **options)
         errors[assigned == fold] = _errors(
             skill, [every[n] for n in np.flatnonzero(assigned == fold)]
         )

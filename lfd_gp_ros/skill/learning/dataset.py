@@ -49,12 +49,12 @@ class Dataset:
     sources: Integers
 
     def only(self, rows: Integers) -> "Dataset":
-        """Those with these indices, which include every condition."""
+        """Those with these indices, which rise."""
         return replace(
             self,
             conditions=self.conditions[rows],
-            category_labels=self.category_labels[rows],
-            condition_labels=self.condition_labels[rows],
+            category_labels=np.unique(self.category_labels[rows], return_inverse=True)[1],
+            condition_labels=np.unique(self.condition_labels[rows], return_inverse=True)[1],
             keys=[self.keys[row] for row in rows],
             sources=self.sources[rows],
         )
@@ -126,6 +126,10 @@ class AlignedDataset:
             return cls(dataset, coordinates, alignment)
         rows, left_out = np.flatnonzero(kept), tuple(dataset.sources[~kept].tolist())
         return cls(dataset.only(rows), coordinates, alignment.only(rows), left_out=left_out)
+
+    def only(self, rows: Integers) -> "AlignedDataset":
+        """Those with these indices, which rise, as they were aligned among all."""
+        return AlignedDataset(self.dataset.only(rows), self.coordinates, self.alignment.only(rows))
 
     @property
     def fractions(self) -> Floats:
