@@ -27,7 +27,7 @@ from lfd_gp_ros.skill.task import rigid
 from lfd_gp_ros.skill.task.ownership import Stretch, Takes
 
 # Shares of a move, over which the tie to an object fades. The first serves until takes show better.
-_APPROACHES = (1.0, 0.0, 0.3, 0.6, 2.0)
+_APPROACHES = (1.0, 0.0, 0.5)
 _EVIDENCE = 4.0  # another approach must cut the scatter of N takes by 1 + this / (N - 1)²
 _EASING = 0.2  # of a move's time: a tie lasts this long at the end's speed, so there is no kink
 _CLOSE = 0.1  # of a move: its first part, which shows the direction of leaving
