@@ -50,8 +50,8 @@ test-install: install
 test-oldest:
 	.ci/oldest-versions
 
-benchmarks: install .venv/with-benchmarks
-	$(BIN)/python -m benchmarks accuracy collision execution speed
+benchmarks: install .venv/with-benchmarks .venv/with-simulation
+	$(BIN)/python -m benchmarks accuracy collision execution manipulation speed
 
 clean:
 	rm -rf .venv .venv-oldest build demo_output dist lfd_gp_ros.egg-info

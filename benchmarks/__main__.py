@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.report import Row, print_rows
 
-FOLDERS = ("accuracy", "collision", "execution", "speed")
+FOLDERS = ("accuracy", "collision", "execution", "manipulation", "speed")
 
 
 def rows(name: str) -> Iterator[Row]:

@@ -50,7 +50,7 @@ class Skill:
         options: how it was fitted.
         warnings: what the teacher should know, a sentence each.
         coordinates: the space that it was learnt in.
-        inputs: the variables of `model`: numbers and categories, which stand for angles and poses.
+        inputs: the variables of `model`: numbers and categories, which also stand for angles.
         model: its Gaussian process, over those coordinates.
     """
 

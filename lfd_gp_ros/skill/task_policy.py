@@ -79,7 +79,9 @@ class TaskPolicy:
             return cls._with_frames(space, demonstrations, names, options, frames.origin)
         aligned = replace(aligned, alignment=alignment)
         policy = Policy.fit(aligned, options, None)
-        offsets = np.array(list(map(frames.scene.offsets, gathering.moves[aligned.dataset.sources])))
+        offsets = np.array(
+            list(map(frames.scene.offsets, gathering.moves[aligned.dataset.sources]))
+        )
         frames = replace(frames, residuals=tuple(_residuals(policy, aligned, offsets)))
         learnt = TaskSpace.of([demonstrations[source].task for source in aligned.dataset.sources])
         return cls(learnt, policy, frames, aligned.left_out)

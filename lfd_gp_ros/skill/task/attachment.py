@@ -211,7 +211,10 @@ def _ties(places: Floats, times: Floats, clearance: float) -> Iterator[_Tie]:
         return near**2 * (3 - 2 * near)
 
     coasting = away[1] * (times[-1] - times[0]) / (times[1] - times[0])
-    whole, left = fading(_EASING * coasting + _LEAST_TIE * length), max(length - clearance / _CLOSE, 0)
+    whole, left = (
+        fading(_EASING * coasting + _LEAST_TIE * length),
+        max(length - clearance / _CLOSE, 0),
+    )
     for reach in dict.fromkeys(share * left for share in _APPROACHES):
         part = (1 - whole) * fading(reach)
         yield _Tie(whole[:, None] * steps + part[:, None] * along, whole + part)

@@ -84,7 +84,10 @@ class Gathering:
         self.scene = Scene.typical(names, planar, origin, taught[order], extent)
         self.moves = np.array([self.scene.moves(each.task) for each in demonstrations])
         self._first = [
-            [_smoothed(b.times, Attachment.of(b, s, b.frames[0], origin).transforms(back)) for b, s in own]
+            [
+                _smoothed(b.times, Attachment.of(b, s, b.frames[0], origin).transforms(back))
+                for b, s in own
+            ]
             for own, back in zip(alone, rigid.inverse(self.moves), strict=True)
         ]
         values = [self._carried(*own, world) for own in enumerate(demonstrations)]

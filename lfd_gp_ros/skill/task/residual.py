@@ -66,7 +66,9 @@ class Residual:
         return own
 
     @classmethod
-    def from_state(cls, offsets: Floats, weights: Floats, shape: tuple[int, int, int]) -> "Residual":
+    def from_state(
+        cls, offsets: Floats, weights: Floats, shape: tuple[int, int, int]
+    ) -> "Residual":
         """From its attributes, checked against `shape`: V, T and E."""
         own = cls(finite_array("offsets", offsets), finite_array("weights", weights))
         if own.offsets.shape[1:] != shape[:1] or own.weights.shape != (2, len(offsets), *shape[1:]):

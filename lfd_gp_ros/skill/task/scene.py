@@ -1,8 +1,8 @@
 """The frames of a task: the base, and one for each pose variable.
 
-Demonstrations are carried into one taught scene, where the Gaussian process learns what the frames
-leave unexplained, and plans are carried out of it. All that it is told of a scene is relative to
-the frame that the motion starts in, so moving the whole scene moves the plan exactly.
+Demonstrations are carried into one taught scene, where they are replicates, and plans are carried
+out of it. All that is learnt of a scene is relative to the frame that the motion starts in, so
+moving the whole scene moves the plan exactly.
 """
 
 from collections.abc import Mapping, Sequence
@@ -90,8 +90,7 @@ class Scene:
         own = slice(1, len(self.poses))
         relative = rigid.compose(rigid.inverse(moves[self.origin]), moves[own])
         shifts = (rigid.apply(relative, self.poses[own, :3]) - self.poses[own, :3]) / self.extent
-        offsets = np.hstack([shifts, LEVER * rotations.logarithm(relative[:, 3:])])
-        return offsets.ravel()
+        return np.hstack([shifts, LEVER * rotations.logarithm(relative[:, 3:])]).ravel()
 
     def state(self) -> dict[str, Any]:
         """All but the names, in JSON's types."""
