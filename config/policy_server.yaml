@@ -68,3 +68,9 @@
       effort: 20.0  # the most that the action may press with, as a rule in N
       squeeze: 0.0  # past the taught position; 0: to closed with an action, else a tenth of the stroke
       timeout: 5.0  # s for which the arm waits for it
+
+    # With no obstacle and no SRDF, nothing is checked for collisions.
+    scene:
+      file: ""         # the obstacles to start with, in YAML; update_scene changes them
+      srdf: ""         # the links that may touch each other; needs kinematics
+      clearance: 0.01  # m to keep from obstacles

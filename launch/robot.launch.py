@@ -24,6 +24,11 @@ ARGUMENTS = [
         description="The trajectory controller's name; empty: as the parameters say.",
     ),
     DeclareLaunchArgument(
+        "scene",
+        default_value="",
+        description="A YAML file of obstacles; empty: as the parameters say.",
+    ),
+    DeclareLaunchArgument(
         "use_sim_time", default_value="false", choices=["true", "false", "True", "False"]
     ),
     DeclareLaunchArgument(
@@ -31,8 +36,12 @@ ARGUMENTS = [
     ),
 ]
 
-# The arguments that each node takes as parameters.
-NODES = {"learner": ["store"], "policy_server": ["store", "controller"], "recorder": []}
+# By node and parameter, the argument that sets it.
+NODES = {
+    "learner": {"store": "store"},
+    "policy_server": {"store": "store", "controller": "controller", "scene.file": "scene"},
+    "recorder": {},
+}
 
 
 def nodes(context: LaunchContext) -> list[Node]:
@@ -51,7 +60,11 @@ def nodes(context: LaunchContext) -> list[Node]:
             name=node,
             namespace=namespace,
             parameters=[*files, *clock]
-            + [{key: ParameterValue(given[key], value_type=str)} for key in keys if given[key]],
+            + [
+                {key: ParameterValue(given[own], value_type=str)}
+                for key, own in keys.items()
+                if given[own]
+            ],
             output="screen",
         )
         for node, keys in NODES.items()

@@ -140,8 +140,9 @@ class Plan:
         """The path in time; see `Skill.generate`. Via-points' velocities scale with `duration`."""
         in_time = partial(time_path, duration=duration, rate=rate, limits=limits, fastest=fastest)
         near = proximity_of(self._coordinates, self.path.frame, obstacles, clearance, arm)
-        timed = kept_clear(self.path, near, in_time, limits) if near else in_time(self.path)
-        timed = self._coordinates.normalised(timed)
+        timed = self._coordinates.normalised(
+            kept_clear(self.path, near, in_time, limits).trajectory
+        )
         warnings = self.warnings + timed.warnings
         if (timed.slowed or fastest) and any(via.velocities for via in self.via_points):
             warnings += ("the limits set the timing, so a via-point's velocity may differ",)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,21 +20,28 @@ from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.trajectory import Trajectory
 
 
+class Cleared(NamedTuple):
+    """A trajectory that is clear, and its path if that had to be bent."""
+
+    trajectory: Trajectory
+    bent: Path | None = None
+
+
 def kept_clear(
     path: Path,
-    proximity: Proximity,
+    proximity: Proximity | None,
     timed: Callable[[Path], Trajectory],
     limits: Limits | None = None,
     *,
     since: float | None = None,
-) -> Trajectory:
+) -> Cleared:
     """The path's trajectory if that is clear, and else that of a modest bend, with a warning.
 
     The start, the goal, grasps and via-points do not move.
 
     Args:
         path: in the proximity's outputs.
-        proximity: what must be kept apart.
+        proximity: what must be kept apart; None if nothing.
         timed: makes a trajectory of any such path.
         limits: whose position limits a bend keeps.
         since: for a motion under way, the time in s up to which `timed` keeps it as it was.
@@ -41,13 +49,15 @@ def kept_clear(
     Raises:
         CollisionError: with the link, the obstacle and the phase.
     """
+    if proximity is None:
+        return Cleared(timed(path))
     trajectory, clearances, start = timed(path), proximity.clearances, 0.0
     if since is not None:
         place, start = sample(trajectory, since).positions, phase_at(trajectory, since)
         clearances = escaping(proximity, place)
     hit = first_hit(proximity, trajectory, clearances, since=since or 0.0)
     if hit is None:
-        return replace(trajectory, warnings=trajectory.warnings + proximity.warnings)
+        return Cleared(replace(trajectory, warnings=trajectory.warnings + proximity.warnings))
     if since is not None and start > 0:
         path = _through(path, start, place) or path
     detours = Detours(path, proximity, clearances, start, limits or Limits())
@@ -58,7 +68,7 @@ def kept_clear(
             if not first_hit(proximity, trajectory, clearances, since=since or 0.0):
                 remark = f"the path was bent by up to {shift:.3g} to keep clear of {others}"
                 warnings = (*trajectory.warnings, *[remark] * (shift > 0), *proximity.warnings)
-                return replace(trajectory, warnings=warnings)
+                return Cleared(replace(trajectory, warnings=warnings), bent)
     raise CollisionError(f"{hit}, and no modest bend of the path is clear")
 
 

@@ -62,6 +62,18 @@ def first_hit(
     return Hit(*proximity.names[pair], clearances[pair], phase_at(trajectory, time), time)
 
 
+def hit_ahead(proximity: Proximity, trajectory: Trajectory, since: float = 0.0) -> Hit | None:
+    """The first for an arm that is on the trajectory at `since` s, perhaps inside a clearance.
+
+    It allows for the resolution, so that what has passed `first_hit` passes at other points too.
+    """
+    own = escaping(proximity, sample(trajectory, min(since, trajectory.duration)).positions)
+    eased = np.where(own > RESOLUTION, own - RESOLUTION, own)
+    if hit := first_hit(proximity, trajectory, eased, since=since):
+        return hit._replace(clearance=proximity.clearances[proximity.names.index(hit[:2])])
+    return None
+
+
 def escaping(proximity: Proximity, positions: Floats) -> Floats:
     """(P,) clearances for an arm at (D,) `positions`: where it is inside one, it may back out."""
     distances = proximity.bounds(positions[None], proximity.clearances[None] / _ESCAPE)[0]

@@ -14,18 +14,19 @@ from lfd_gp_ros.nodes.codes import serve
 from lfd_gp_ros.nodes.diagnostics import Level, publish_diagnostics
 from lfd_gp_ros.nodes.policy_server.api.generation import Generation
 from lfd_gp_ros.nodes.policy_server.api.preview import Preview
-from lfd_gp_ros.nodes.policy_server.api.request import Request, read_request
+from lfd_gp_ros.nodes.policy_server.api.request import Request, read_obstacles, read_request
 from lfd_gp_ros.nodes.policy_server.api.skill_action import SkillAction
 from lfd_gp_ros.nodes.policy_server.execution.commander import Commander
 from lfd_gp_ros.nodes.policy_server.robot.description import Robot
 from lfd_gp_ros.nodes.policy_server.robot.objects import Objects
+from lfd_gp_ros.nodes.policy_server.robot.scene import Scene
 from lfd_gp_ros.nodes.policy_server.robot.state import RobotState
 from lfd_gp_ros.nodes.policy_server.settings import Settings
 from lfd_gp_ros.nodes.policy_server.skill_feed import SkillFeed
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse
 from lfd_gp_ros.nodes.runtime import LfdNode
 from lfd_gp_ros.skill import Skill
-from lfd_gp_ros.srv import DescribeSkill, GenerateTrajectory, ListSkills, UpdateMotion
+from lfd_gp_ros.srv import DescribeSkill, GenerateTrajectory, ListSkills, UpdateMotion, UpdateScene
 
 _FETCH_TIME = 1.0  # s
 _LAST_WORDS = 0.3  # s for the result of a stopped motion to reach its client
@@ -42,20 +43,23 @@ class PolicyServer(LfdNode):
         self._state = state = RobotState(self, robot, settings)
         self._pulse = pulse = Pulse(self)
         self._objects = Objects(robot, pulse)
-        self._commander = commander = Commander(self, settings, robot, state, pulse)
-        self._preview = preview = Preview(self, robot, settings.kinematics)
+        self._scene = scene = Scene(self, settings, robot, state, pulse)
+        self._commander = commander = Commander(self, settings, robot, state, scene, pulse)
+        self._preview = preview = Preview(self, robot, scene, settings.kinematics)
+        commander.on_change = preview.show
         self._skills = SkillFeed(self, settings.general.store)
         self._general, self._exit_time = settings.general, 0.0
 
         read = self._read
         generation = Generation(
-            self, read, robot=robot, state=state, commander=commander, preview=preview
+            self, read, robot=robot, state=state, scene=scene, commander=commander, preview=preview
         )
         self._action = SkillAction(self, read, commander=commander, preview=preview, pulse=pulse)
         # Reentrant, so that a call that is waiting holds up no other; least of all a stop.
         offer = partial(serve, self, callback_group=ReentrantCallbackGroup())
         offer(GenerateTrajectory, "generate_trajectory", generation.answer)
         offer(UpdateMotion, "update_motion", self._update)
+        offer(UpdateScene, "update_scene", self._update_scene)
         offer(Trigger, "stop_motion", self._stop)
         offer(DescribeSkill, "describe_skill", self._describe)
         self.create_service(ListSkills, "list_skills", self._list)
@@ -85,7 +89,12 @@ class PolicyServer(LfdNode):
         motion, response.warnings = await self._commander.change(request, self._objects)
         response.remaining = motion.remaining
         response.message = "the motion has been changed"
-        self._preview.show(motion.plan)
+
+    async def _update_scene(self, request: Any, response: Any) -> None:
+        await self._scene.update(request.clear, request.remove, read_obstacles(request.obstacles))
+        response.names = [each.name for each in self._scene.obstacles]
+        response.message = "the scene has been changed"
+        self._preview.refresh()
 
     async def _stop(self, _request: Any, response: Any) -> None:
         commander = self._commander
@@ -121,6 +130,7 @@ class PolicyServer(LfdNode):
             "controller": output.name if output else "none",
             "arm state": "fresh" if self._state.hears_anything() else "none",
             "executing": commander.motion.asked.name if commander.motion else "",
+            "obstacles": len(self._scene.obstacles),
             "last motion": last.message if last else "",
         }
         if self._robot.problem:

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 from rclpy.node import Node
 
+from lfd_gp_ros.capacity import MAX_SCENE_LENGTH
 from lfd_gp_ros.errors import InputError
+from lfd_gp_ros.motion.collision.obstacles import CLEARANCE
 from lfd_gp_ros.motion.gripping.grips import Stroke
 from lfd_gp_ros.motion.outputs.names import check_output_names
 from lfd_gp_ros.nodes.parameters import declare, parameter
@@ -216,6 +218,21 @@ class GripperSettings:
 
 
 @dataclass(frozen=True)
+class SceneSettings:
+    """What the arm keeps clear of. With no obstacle and no SRDF, nothing is checked."""
+
+    file: str = parameter("", "A YAML file of the obstacles that the scene starts with.")
+    srdf: str = parameter(
+        "",
+        "An SRDF, which lists the links that may touch each other. With it, the arm is checked"
+        " against itself even in an empty scene.",
+    )
+    clearance: float = parameter(
+        CLEARANCE, "The distance to keep from obstacles, in m.", minimum=0, maximum=MAX_SCENE_LENGTH
+    )
+
+
+@dataclass(frozen=True)
 class Settings:
     """All the parameters."""
 
@@ -224,6 +241,11 @@ class Settings:
     safety: Safety
     kinematics: KinematicsSettings
     gripper: GripperSettings
+    scene: SceneSettings
+
+    def __post_init__(self) -> None:
+        if self.scene.srdf and not self.kinematics.tip_link:
+            raise InputError("parameter scene.srdf needs kinematics.tip_link")
 
     @property
     def not_for_the_arm(self) -> tuple[str, ...]:
@@ -241,4 +263,5 @@ class Settings:
             declare(node, Safety, "safety."),
             declare(node, KinematicsSettings, "kinematics."),
             declare(node, GripperSettings, "gripper."),
+            declare(node, SceneSettings, "scene."),
         )

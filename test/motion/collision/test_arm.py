@@ -107,7 +107,7 @@ def test_gradients_are_right_and_no_distance_outruns_its_levers():
 def test_the_hand_or_the_elbow_goes_round_and_the_tool_hardly_turns(link, offset, tool_moves):
     ball, path = Sphere(place(link) + np.array([0, 0, offset]), 0.04), swing()
     limits = PANDA.limits()
-    bent = kept_clear(path, among(TABLE, ball), partial(time_path, limits=limits), limits)
+    bent = kept_clear(path, among(TABLE, ball), partial(time_path, limits=limits), limits)[0]
     assert distance(path.spline([0.5]), ball) <= 0
     assert distance(Played(bent).at(np.linspace(0, bent.duration, 40)), ball) >= 0.01
     assert bent.positions[[0, -1]] == pytest.approx(np.array([START, GOAL]), abs=1e-9)
@@ -150,7 +150,7 @@ def test_an_obstacle_in_the_frame_of_a_moving_link_is_carried():
     plain = time_path(swing())
     assert first_hit(among(cup), plain) is None
     assert first_hit(among(rod, cup), plain)[:3] == ("rod", "cup", 0.01)
-    assert first_hit(among(cup, rod), kept_clear(swing(), among(cup, rod), time_path)) is None
+    assert first_hit(among(cup, rod), kept_clear(swing(), among(cup, rod), time_path)[0]) is None
 
 
 def test_joints_that_the_motion_lacks_are_where_they_are_held():

@@ -121,7 +121,7 @@ def test_via_points_grasps_and_limits_hold():
     assert played.shares(limits).max() <= 1 + 1e-6 and distance(bent, BALL) >= 0.01
 
     path = straight(grips=((0.3, 0.34),))
-    bent = kept_clear(path, among(BALL), time_path)
+    bent = kept_clear(path, among(BALL), time_path).trajectory
     assert bent.positions[abs(bent.phases - 0.32).argmin()] == pytest.approx(
         path.spline(0.32), abs=1e-6
     )
@@ -165,9 +165,9 @@ def test_an_allowed_contact_is_no_collision_and_a_bend_does_not_press_into_it():
 def test_a_change_on_the_way_round_an_obstacle_stays_clear():
     path, proximity = straight(), among(BALL)
     limits = alike(path, 2.0, 20.0, 500.0)
-    old = kept_clear(path, proximity, partial(time_path, limits=limits))
+    old = kept_clear(path, proximity, partial(time_path, limits=limits)).trajectory
     slower = partial(spliced, old, 0.85, limits=limits, duration=2.5, rate=100.0)
-    new = kept_clear(path, proximity, slower, limits, since=0.85)
+    new = kept_clear(path, proximity, slower, limits, since=0.85).trajectory
     assert first_hit(proximity, slower(path)) and distance(new, BALL) >= 0.01
     assert until(new, 0.85).positions == pytest.approx(until(old, 0.85).positions)
 

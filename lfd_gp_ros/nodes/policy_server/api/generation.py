@@ -1,6 +1,7 @@
 """The `generate_trajectory` service."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
 from typing import Any
 
 from rclpy.node import Node
@@ -9,6 +10,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import MissingDependencyError
 from lfd_gp_ros.motion import Trajectory
+from lfd_gp_ros.motion.collision.avoidance import Cleared, kept_clear
 from lfd_gp_ros.motion.outputs.names import POSE_NAMES, is_pose
 from lfd_gp_ros.nodes.codes import RefusedError, explain
 from lfd_gp_ros.nodes.policy_server.api.messages import (
@@ -20,6 +22,7 @@ from lfd_gp_ros.nodes.policy_server.api.preview import Preview
 from lfd_gp_ros.nodes.policy_server.api.request import Request
 from lfd_gp_ros.nodes.policy_server.execution.commander import Commander
 from lfd_gp_ros.nodes.policy_server.robot.description import Robot
+from lfd_gp_ros.nodes.policy_server.robot.scene import Scene, Snapshot
 from lfd_gp_ros.nodes.policy_server.robot.state import RobotState
 from lfd_gp_ros.nodes.policy_server.robot.tool_motion import tool_trajectory
 from lfd_gp_ros.nodes.policy_server.waiting import Worker
@@ -38,10 +41,11 @@ class Generation:
         *,
         robot: Robot,
         state: RobotState,
+        scene: Scene,
         commander: Commander,
         preview: Preview,
     ) -> None:
-        self._read, self._robot, self._state = read, robot, state
+        self._read, self._robot, self._state, self._scene = read, robot, state, scene
         self._commander, self._preview = commander, preview
         self._worker = Worker(node)
         self._spares = [JointTrajectoryPoint() for _ in range(_SPARE_POINTS)]
@@ -50,8 +54,8 @@ class Generation:
         """Fill the response, or raise."""
         if message.execute:
             motion = await self._commander.start(lambda: self._read(message))
-            request, plan, timed = motion.asked, motion.plan, motion.timed
-            response.warnings = motion.warnings
+            request, plan, timed, bent = motion.asked, motion.plan, motion.timed, motion.bent
+            response.warnings = list(motion.warnings)
             try:
                 await self._worker.compute(self._fill, response, plan, *motion.as_sent())
             except Exception as error:  # a client that is told of failure expects no motion
@@ -59,15 +63,16 @@ class Generation:
                 raise
         else:
             request = await self._read(message)
-            arguments = (request, self._seed(request, response), response)
+            snapshot = await self._scene.snapshot(request.skill)
+            arguments = (request, self._seed(request, response), snapshot, response)
             if self._commander.busy:  # the executor must stay free to watch the arm
-                plan, timed = await self._worker.compute(self._generate, *arguments)
+                plan, (timed, bent) = await self._worker.compute(self._generate, *arguments)
             else:  # this reply is sent before anything else runs, so the next may reuse its points
-                plan, timed = self._generate(*arguments, self._spares)
+                plan, (timed, bent) = self._generate(*arguments, self._spares)
         response.duration, response.slowed = timed.duration, bool(timed.slowed)
         response.novelty, response.revision = float(plan.novelty), request.revision
         response.message = _summary(timed)
-        self._preview.show(plan)
+        self._preview.show(plan, bent)
 
     def _seed(self, request: Request, response: Any) -> Floats | None:
         """The joints that inverse kinematics start from, if the reply is to be in joints."""
@@ -83,18 +88,25 @@ class Generation:
             return None
 
     def _generate(
-        self, request: Request, seed: Floats | None, response: Any, spares: Sequence[Any] = ()
-    ) -> tuple[Plan, Trajectory]:
+        self,
+        request: Request,
+        seed: Floats | None,
+        snapshot: Snapshot | None,
+        response: Any,
+        spares: Sequence[Any] = (),
+    ) -> tuple[Plan, Cleared]:
         plan, robot = request.plan(), self._robot
         path, limits = plan.path, robot.limits()
         if seed is not None:
             chain = robot.chain()
             poses = robot.tool_path(plan.coordinates.pose_path(path))
             path = chain.joint_path(poses, seed, limits.only(chain.joints))
-        timed = request.timed(path, limits)
+        proximity = snapshot and self._scene.proximity(snapshot, request.skill, path.names)
+        cleared = kept_clear(path, proximity, partial(request.timed, limits=limits), limits)
+        timed = cleared.trajectory
         response.warnings += [*plan.warnings, *timed.warnings]
         self._fill(response, plan, timed, joint_trajectory_message(timed, spares))
-        return plan, timed
+        return plan, cleared
 
     def _fill(self, response: Any, plan: Plan, trajectory: Trajectory, sent: Any) -> None:
         robot, names = self._robot, plan.path.names

@@ -4,15 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from lfd_gp_ros.capacity import MAX_OUTPUTS, MAX_VIA_POINTS, check_size
-from lfd_gp_ros.errors import InputError, ViaPointError, listed
-from lfd_gp_ros.motion import Limits, Trajectory
+from lfd_gp_ros import msg
+from lfd_gp_ros.capacity import MAX_OBSTACLES, MAX_OUTPUTS, MAX_VIA_POINTS, check_size
+from lfd_gp_ros.errors import InputError, ViaPointError, listed, quoted
+from lfd_gp_ros.formats.recordings.messages import pose_values
+from lfd_gp_ros.motion import Box, Cylinder, Limits, Pose, Sphere, Trajectory
+from lfd_gp_ros.motion.collision.obstacles import Obstacle
 from lfd_gp_ros.motion.demonstration import Task
 from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.timing import time_path
 from lfd_gp_ros.nodes.policy_server.robot.objects import Looked
 from lfd_gp_ros.nodes.policy_server.settings import General
 from lfd_gp_ros.skill import Plan, Skill, ViaPoint
+
+_SHAPES: dict[int, tuple[type, tuple[str, ...]]] = {
+    msg.Obstacle.BOX: (Box, ("x", "y", "z")),
+    msg.Obstacle.SPHERE: (Sphere, ("radius",)),
+    msg.Obstacle.CYLINDER: (Cylinder, ("radius", "length")),
+}
 
 
 @dataclass(frozen=True)
@@ -74,6 +83,35 @@ def read_via_points(messages: Sequence[Any], skill: Skill) -> tuple[ViaPoint, ..
     """The via-points in `ViaPoint` messages."""
     check_size("via-points", len(messages), MAX_VIA_POINTS)
     return tuple(_via_point(message, index, skill) for index, message in enumerate(messages))
+
+
+def read_obstacles(messages: Sequence[Any]) -> list[Obstacle]:
+    """The obstacles in `Obstacle` messages."""
+    check_size("obstacles", len(messages), MAX_OBSTACLES)
+    obstacles = []
+    for message in messages:
+        if not message.name:
+            raise InputError("every obstacle needs a name")
+        try:
+            obstacles.append(_obstacle(message))
+        except InputError as error:
+            raise type(error)(f"{quoted(message.name)}: {error}") from None
+    return obstacles
+
+
+def _obstacle(message: Any) -> Obstacle:
+    if message.shape not in _SHAPES:
+        raise InputError(f"shape must be 1 (BOX), 2 (SPHERE) or 3 (CYLINDER), not {message.shape}")
+    (kind, lengths), size, pose = _SHAPES[message.shape], message.size, pose_values(message.pose)
+    if len(size) != len(lengths):
+        raise InputError(f"size must hold {listed(lengths)}, but has {len(size)} numbers")
+    return kind(
+        Pose(pose[:3], pose[3:] if any(pose[3:]) else None),
+        *([size] if kind is Box else size),
+        name=message.name,
+        frame=message.frame,
+        allowed_contacts=message.allowed_contacts,
+    )
 
 
 def _via_point(message: Any, index: int, skill: Skill) -> ViaPoint:

@@ -62,7 +62,7 @@ class SkillAction:
         motion = await self._commander.start(
             lambda: self._read(goal.request), lambda: goal.is_cancel_requested
         )
-        self._preview.show(motion.plan)
+        self._preview.show(motion.plan, motion.bent)
         supervisor = motion.supervisor
         while (outcome := supervisor.outcome) is None:
             goal.publish_feedback(_feedback(motion))

@@ -1,7 +1,9 @@
 """The one way to move the arm. One motion runs at a time: a second is refused, not queued."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,9 @@ from rclpy.node import Node
 
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import quoted
-from lfd_gp_ros.motion import Trajectory
+from lfd_gp_ros.motion.collision.avoidance import Cleared
 from lfd_gp_ros.motion.gripping.sequence import Leg, NoGrips
+from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.supervision.endings import Outcome
 from lfd_gp_ros.motion.supervision.evidence import at_rest
 from lfd_gp_ros.motion.supervision.link import Reading, Rules
@@ -19,13 +22,16 @@ from lfd_gp_ros.motion.transitions import with_lead_in
 from lfd_gp_ros.msg import Code
 from lfd_gp_ros.nodes.codes import RefusedError, explain
 from lfd_gp_ros.nodes.policy_server.api.request import Request
-from lfd_gp_ros.nodes.policy_server.execution.link import Check, RosLink
+from lfd_gp_ros.nodes.policy_server.execution.guard import Guard
+from lfd_gp_ros.nodes.policy_server.execution.link import RosLink
+from lfd_gp_ros.nodes.policy_server.execution.lookout import Lookout
 from lfd_gp_ros.nodes.policy_server.execution.motion import Motion
 from lfd_gp_ros.nodes.policy_server.outputs.controller import Controller
 from lfd_gp_ros.nodes.policy_server.outputs.gripper import GripperOutput
 from lfd_gp_ros.nodes.policy_server.robot.description import Robot
 from lfd_gp_ros.nodes.policy_server.robot.joint_mapping import JointMapping
 from lfd_gp_ros.nodes.policy_server.robot.objects import Objects
+from lfd_gp_ros.nodes.policy_server.robot.scene import Scene
 from lfd_gp_ros.nodes.policy_server.robot.state import RobotState
 from lfd_gp_ros.nodes.policy_server.settings import Settings
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse, Worker
@@ -42,20 +48,24 @@ class Commander:
     Attributes:
         motion: the one under way.
         last_outcome: how the one before ended.
-        checks: what every trajectory must pass before it is sent, besides the limits.
-        watchers: each is called with the motion at every look, the one that ends it included.
+        on_change: is given the plan, and its bend if any, after each change to a motion.
     """
 
     def __init__(
-        self, node: Node, settings: Settings, robot: Robot, state: RobotState, pulse: Pulse
+        self,
+        node: Node,
+        settings: Settings,
+        robot: Robot,
+        state: RobotState,
+        scene: Scene,
+        pulse: Pulse,
     ) -> None:
         self._node, self._settings, self._robot, self._state = node, settings, robot, state
-        self._pulse, self._worker = pulse, Worker(node)
+        self._scene, self._pulse, self._worker = scene, pulse, Worker(node)
         self.controller = Controller(node, settings.general, pulse, state.clock)
         self._gripper = GripperOutput(node, settings, state, pulse)
         self._rules = Rules(*(getattr(settings.safety, field.name) for field in fields(Rules)))
-        self.checks: list[Check] = []
-        self.watchers: list[Callable[[Motion], None]] = []
+        self.on_change: Callable[[Plan, Path | None], None] = lambda _plan, _bent: None
         self.motion: Motion | None = None
         self.last_outcome: Outcome | None = None
         self._preparing = self._changing = False
@@ -84,6 +94,9 @@ class Commander:
             self._preparing = False
         supervisor = motion.supervisor
         self._node.executor.create_task(self._supervise, motion, canceled)
+        delay = 2 * self._rules.handover_time + supervisor.link.delay
+        lookout = Lookout(self._node, motion, self._scene, partial(self._go_round, motion), delay)
+        self._node.executor.create_task(lookout.run, self._pulse)
         await self._pulse.until(lambda: supervisor.outcome or supervisor.accepted)
         if supervisor.outcome and supervisor.outcome.code != Code.OK:
             raise RefusedError(*supervisor.outcome)
@@ -93,13 +106,8 @@ class Commander:
         """Apply an `UpdateMotion` request. Returns the motion, and warnings."""
         if (motion := self.motion) is None:
             raise RefusedError(Code.NOT_MOVING, "no motion is under way")
-        if self._changing:
-            raise RefusedError(Code.BUSY, "another change is being worked out")
-        self._changing = True
-        try:
+        with self._only_change(motion):
             return motion, await motion.change(message, objects, self._worker, self._pulse)
-        finally:
-            self._changing = False
 
     def stop(self, code: int, message: str) -> None:
         """Stop the motion that is under way, or being prepared."""
@@ -108,16 +116,35 @@ class Commander:
         if self.motion:
             self.motion.supervisor.stop(code, message)
 
+    async def _go_round(self, motion: Motion) -> None:
+        with self._only_change(motion):
+            await motion.go_round(self._worker, self._pulse)
+
+    @contextmanager
+    def _only_change(self, motion: Motion) -> Iterator[None]:
+        if self._changing:
+            raise RefusedError(Code.BUSY, "another change is being worked out")
+        self._changing = True
+        try:
+            yield
+        finally:
+            self._changing = False
+        self.on_change(motion.plan, motion.bent)
+
     async def _begin(self, request: Request, canceled: Callable[[], bool]) -> Motion:
         plan = await self._worker.compute(request.plan)
-        link = await self._link(request)
+        link, guard = await self._link(request)
         grips = await self._gripper.sequence(request.skill.names, link)
         start = await self._resting(link)
         await self._check_clock()
         warnings = await link.synchronise(self._pulse)
-        timed, legs = await self._worker.compute(
-            self._prepare, request, plan, link, grips, start.positions
+        await guard.look()
+        (timed, bent), legs = await self._worker.compute(
+            self._prepare, request, plan, link, guard, grips, start.positions
         )
+        if await guard.look():  # the scene has changed while this was planned
+            for leg in legs:
+                await self._worker.compute(guard.check, leg.command.trajectory)
         command = legs[0].command
         moved = link.distance((await self._read(link)).positions, start.positions)
         if self._veto or canceled():
@@ -132,10 +159,20 @@ class Commander:
         for warning in warnings:
             self._node.get_logger().warning(warning)
         return Motion(
-            request, plan, timed, legs, link.mapping, supervisor, warnings, grips, request.frames
+            request,
+            plan,
+            timed,
+            legs,
+            link.mapping,
+            supervisor,
+            warnings,
+            grips,
+            request.frames,
+            guard,
+            bent,
         )
 
-    async def _link(self, request: Request) -> RosLink:
+    async def _link(self, request: Request) -> tuple[RosLink, Guard]:
         def all_found() -> bool:
             heard = self._state.hears_anything() and not self._robot.description_is_due()
             output = self.controller.connected()
@@ -151,14 +188,16 @@ class Commander:
         mapping.warnings += self._gripper.warnings(parameters)
         if not self._state.hears_anything():
             self._check_state(mapping)
-        return RosLink(
+        guard = Guard(self._scene, request.skill, mapping)
+        link = RosLink(
             self.controller.output(),
             mapping,
             self._state,
             parameters=parameters,
             stamps=self._settings.safety.stamp_handovers,
-            checks=self.checks,
+            checks=[guard.check],
         )
+        return link, guard
 
     async def _resting(self, link: RosLink) -> Reading:
         def resting() -> bool:
@@ -191,8 +230,14 @@ class Commander:
             raise RefusedError(Code.NO_JOINT_STATE, f"there is no fresh state: {problem}")
 
     def _prepare(
-        self, request: Request, plan: Plan, link: RosLink, grips: NoGrips, start: Floats
-    ) -> tuple[Trajectory, list[Leg]]:
+        self,
+        request: Request,
+        plan: Plan,
+        link: RosLink,
+        guard: Guard,
+        grips: NoGrips,
+        start: Floats,
+    ) -> tuple[Cleared, list[Leg]]:
         mapping = link.mapping
         route = grips.route(plan.path, mapping.path(plan.path, start))
         path = route.path
@@ -204,8 +249,10 @@ class Commander:
                 f" {mapping.names[distances.argmax()]},"
                 f" past safety.max_start_distance of {allowed:g}",
             )
-        timed = request.timed(self._state.in_measured_frame(path), mapping.limits)
-        return timed, grips.legs(with_lead_in(timed, start, mapping.limits, request.rate), route)
+        timed = partial(request.timed, limits=mapping.limits)
+        cleared = guard.cleared(self._state.in_measured_frame(path), timed)
+        whole = with_lead_in(cleared.trajectory, start, mapping.limits, request.rate)
+        return cleared, grips.legs(whole, route)
 
     async def _supervise(self, motion: Motion, canceled: Callable[[], bool]) -> None:
         supervisor = motion.supervisor
@@ -217,14 +264,9 @@ class Commander:
                 supervisor.look()
             except Exception as error:  # an arm that cannot be watched must not go on
                 supervisor.abandon(Outcome(*explain(error)))
-            for watcher in (*self.watchers, _work_gripper):  # last, so that any stop forestalls it
-                try:
-                    watcher(motion)
-                except Exception as error:
-                    supervisor.stop(*explain(error))
+            try:
+                motion.grips.look(supervisor)
+            except Exception as error:
+                supervisor.stop(*explain(error))
         self.motion, self.last_outcome = None, supervisor.outcome
         self._node.get_logger().info(f"the motion has ended: {supervisor.outcome.message}")
-
-
-def _work_gripper(motion: Motion) -> None:
-    motion.grips.look(motion.supervisor)

@@ -1,8 +1,8 @@
 """A motion as its client knows it: what was asked for, and the changes made on the way."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
 from typing import Any
 
 from lfd_gp_ros.arrays import finite_array
@@ -11,11 +11,13 @@ from lfd_gp_ros.errors import InputError, ViaPointError
 from lfd_gp_ros.motion import Trajectory
 from lfd_gp_ros.motion.excerpts import joined, phase_at
 from lfd_gp_ros.motion.gripping.sequence import Leg, NoGrips, Route
+from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.sampling import sample
 from lfd_gp_ros.motion.supervision.handover import Command, Seam
 from lfd_gp_ros.motion.supervision.supervisor import Supervisor
 from lfd_gp_ros.motion.transitions import spliced
 from lfd_gp_ros.nodes.policy_server.api.request import Request, read_via_points
+from lfd_gp_ros.nodes.policy_server.execution.guard import Guard
 from lfd_gp_ros.nodes.policy_server.robot.joint_mapping import JointMapping
 from lfd_gp_ros.nodes.policy_server.robot.objects import Objects
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse, Worker
@@ -38,7 +40,10 @@ class Motion:
         warnings: what the client should know.
         grips: what works the gripper, and sends each leg after the first.
         frames: by pose variable, the TF frame that it last named.
+        guard: what keeps it clear of the scene.
+        bent: the latest path, if it was bent to keep clear.
         speed: relative to `asked`.
+        changes: how many have been handed over.
     """
 
     asked: Request
@@ -50,7 +55,11 @@ class Motion:
     warnings: list[str]
     grips: NoGrips
     frames: Mapping[str, str]
+    guard: Guard
+    bent: Path | None
     speed: float = 1.0
+    changes: int = 0
+    _latest: Request | None = field(default=None, init=False)
 
     @property
     def remaining(self) -> float:
@@ -82,21 +91,40 @@ class Motion:
         plan = await worker.compute(request.plan)
         placed = plan.via_points[len(kept) :]
         _check_ahead(placed, phase)
-        where = sample(trajectory, time).positions
+        warnings = await self._splice(request, plan, placed, worker, pulse)
+        self.speed, self.frames = speed, looked.frames
+        return [*looked.warnings, *plan.warnings, *warnings]
+
+    async def go_round(self, worker: Worker, pulse: Pulse) -> None:
+        """Splice in the same plan, bent clear of the scene as it is now; or raise."""
+        self.warn(await self._splice(self._latest or self.asked, self.plan, (), worker, pulse))
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        """Add those that are new."""
+        self.warnings += [each for each in warnings if each not in self.warnings]
+
+    async def _splice(
+        self, request: Request, plan: Plan, added: Sequence[ViaPoint], worker: Worker, pulse: Pulse
+    ) -> tuple[str, ...]:
+        trajectory, time = self.supervisor.trajectory, self.supervisor.commanded_time
+        where, phase = sample(trajectory, time).positions, phase_at(trajectory, time)
         path = await worker.compute(self.mapping.path, plan.path, where, phase)
         route = await worker.compute(self.grips.route, plan.path, path)
         legs: list[Leg] = []
+        bent = None
 
         def build(seam: Seam) -> Command:
-            legs[:] = self._spliced(request, route, placed, seam)
+            nonlocal legs, bent
+            legs, bent = self._spliced(request, route, added, seam)
             return legs[0].command
 
         change = self.supervisor.change(lambda seam: worker.submit(build, seam))
         await pulse.until(lambda: change.done)
         warnings = change.result().trajectory.warnings
         self.grips.follow(legs)
-        self.plan, self.speed, self.frames = plan, speed, looked.frames
-        return [*looked.warnings, *plan.warnings, *warnings]
+        self._latest, self.plan, self.bent = request, plan, bent
+        self.changes += 1
+        return warnings
 
     def _at_speed(self, request: Request, speed: float) -> Request:
         if speed < 1 and (request.fastest or self.timed.slowed):  # or it might not slow at all
@@ -108,18 +136,19 @@ class Motion:
 
     def _spliced(
         self, request: Request, route: Route, added: Sequence[ViaPoint], seam: Seam
-    ) -> list[Leg]:
+    ) -> tuple[list[Leg], Path | None]:
         _check_ahead(added, phase_at(seam.tail, seam.time))
-        trajectory = spliced(
+        onto = partial(
+            spliced,
             replace(seam.tail, warnings=()),
             seam.time,
-            route.path,
-            self.mapping.limits,
+            limits=self.mapping.limits,
             duration=request.duration,
             rate=request.rate,
             fastest=request.fastest,
         )
-        return self.grips.legs(trajectory, route, seam)
+        trajectory, bent = self.guard.cleared(route.path, onto, seam.time)
+        return self.grips.legs(trajectory, route, seam), bent
 
 
 def _check_ahead(via_points: Sequence[ViaPoint], phase: float) -> None:

@@ -14,9 +14,10 @@ from std_msgs.msg import String
 from lfd_gp_ros.arrays import Floats
 from lfd_gp_ros.errors import InputError, LfdError, TransformError, listed, quoted
 from lfd_gp_ros.formats import read_limits
-from lfd_gp_ros.formats.robot.urdf import fixed_links, limits_from_urdf
+from lfd_gp_ros.formats.robot.arm import mesh_folders
+from lfd_gp_ros.formats.robot.urdf import fixed_links, limits_from_urdf, robot_element
 from lfd_gp_ros.formats.text import read_text
-from lfd_gp_ros.motion import Limits, Pose
+from lfd_gp_ros.motion import Arm, Limits, Pose
 from lfd_gp_ros.motion.kinematics import Chain, on_plane
 from lfd_gp_ros.motion.kinematics.chain import check_tool
 from lfd_gp_ros.motion.kinematics.frames import in_frame
@@ -48,7 +49,9 @@ class Robot:
         self._urdf = self.problem = self.measured_frame = ""
         self.transforms = TransformListener(node, settings.general.transform_timeout)
         self._links = TransformTree()
+        self._link_names: set[str] = set()
         self._chains = threading.local()
+        self._arm: tuple[str, Arm | None] = "", None  # and the URDF that it is of
         self._limits = self._layered(Limits())
         if file := settings.kinematics.urdf:
             self._describe(read_text(FilePath(file).expanduser()), file)
@@ -97,6 +100,31 @@ class Robot:
             self._chains.urdf = urdf
         return self._chains.chain
 
+    @property
+    def loaded_arm(self) -> Arm | None:
+        """What `load_arm` last gave, unless the description has changed since."""
+        urdf, arm = self._arm
+        return arm if urdf is self._urdf else None
+
+    def load_arm(self, ignored_pairs: Sequence[tuple[str, str]] | None) -> Arm:
+        """The links' collision shapes. It reads meshes, so keep it off the executor's thread."""
+        urdf, links = self._urdf, self._settings.kinematics
+        self.chain()  # for its refusals
+        folders = mesh_folders(links.urdf) if links.urdf else ()
+        try:
+            arm = Arm(
+                urdf, links.base_link, links.tip_link, ignored_pairs=ignored_pairs, folders=folders
+            )
+        except InputError as error:
+            cause = f"collisions cannot be checked: {error}"
+            raise RefusedError(Code.NOT_CONFIGURED, cause) from None
+        self._arm = urdf, arm
+        return arm
+
+    def is_on_plane(self, outputs: Sequence[str]) -> bool:
+        """Whether a skill's outputs are positions on the configured plane."""
+        return self.moves_the_tool(outputs) and not is_pose(outputs)
+
     def moves_the_tool(self, outputs: Sequence[str]) -> bool:
         """Whether a skill's outputs are a pose, or positions on the configured plane."""
         oriented = bool(self._settings.kinematics.tool_orientation)
@@ -136,12 +164,24 @@ class Robot:
     def locate(self, frame: str, reference: str, outputs: Sequence[str]) -> Pose:
         """Where TF last had a frame, for a skill with these outputs in the frame `reference`."""
         links = self._settings.kinematics
-        if is_pose(outputs) or not self.moves_the_tool(outputs):
+        if not self.is_on_plane(outputs):
             is_own = reference in ("", self.frame)
             return self.transforms.as_heard(frame, self._base if is_own else reference)
         plane = Pose(links.plane[:3], links.plane[3:])
         pose = plane.inverse() @ self.transforms.as_heard(frame, self._base)
         return Pose(np.array(pose.position) / links.plane_scale, pose.orientation)
+
+    def scene_placement(self, frame: str, skill_frame: str) -> Pose | None:
+        """Where an obstacle's frame is in the robot's, or in the skill's if the robot has none.
+
+        It is None for a link that joints move, as kinematics then place it all along a motion.
+        """
+        reference = self._base if self.frame else skill_frame or self._base
+        with suppress(TransformError):
+            return self._links.latest(reference if frame == self.frame else frame, reference)
+        if self.has_kinematics and frame in self._link_names:
+            return None
+        return self.transforms.pose(frame, reference)
 
     @property
     def _base(self) -> str:
@@ -199,6 +239,8 @@ class Robot:
     def _describe(self, urdf: str, source: str) -> None:
         self._limits = self._layered(limits_from_urdf(urdf, source))
         self._links = fixed_links(urdf, source)
+        links = robot_element(urdf, source).iterfind("{*}link")
+        self._link_names = {link.get("name", "") for link in links}
         self._urdf, self.problem = urdf, ""
 
     def _layered(self, described: Limits) -> Limits:
