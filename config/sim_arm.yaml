@@ -8,7 +8,7 @@
     rate: 100.0                       # control cycles per second
     allow_partial_joints_goal: false  # accept trajectories that leave joints out
     offer_action: true                # follow_joint_trajectory, where control_msgs is installed
-    version: kilted                   # whose controller: humble, jazzy, kilted or lyrical
+    version: kilted                   # whose controller: humble, jazzy, kilted, lyrical or rolling
     interpolate_from_desired_state: false  # start from the last command, not the measured state
     path_tolerance: 0.0               # abort and hold when a joint is this far off; 0: never
 

@@ -100,7 +100,8 @@ class World(Link):
         self.delay, self._random = max(setup.offset, 0.0), random.Random(setup.seed)
         version = VERSIONS[setup.version]
         parameters = {
-            "allow_trajectory_replacement": version.blends,
+            "allow_trajectory_replacement": bool(version.replacement),
+            "description": version.replacement,
             "interpolate_from_desired_state": setup.from_command,
         }
         self._player = Player(CYCLE) if setup.output == "setpoints" else None

@@ -21,7 +21,6 @@ from lfd_gp_ros.motion.path import Path
 from lfd_gp_ros.motion.supervision.endings import Ending
 from lfd_gp_ros.motion.supervision.link import MAX_CLOCK_OFFSET
 from lfd_gp_ros.motion.timing import time_path
-from lfd_gp_ros.nodes.sim_arm.controller import VERSIONS
 
 RUNS = 10_000
 STEP = 1e-3  # rad
@@ -128,7 +127,7 @@ def scenario(seed, *, reports=True):
     source = rng.choice(["state", "state", "feedback"]) if output == "action" else "state"
     lag, streams = rng.choice([0.0, 0.008, 0.03, 0.06]), output == "setpoints"
     setup = Setup(
-        version=rng.choice(list(VERSIONS)),
+        version=rng.choice(["humble", "lyrical", "kilted", "rolling"]),  # Jazzy's is as Kilted's
         output=output,
         reports=source if reports else "nowhere",
         lag=lag,

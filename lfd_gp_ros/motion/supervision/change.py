@@ -92,7 +92,7 @@ class Change:
             self._refuse(
                 Ending.NOT_CONFIGURED,
                 f"{len(seam.tail.times):,} points are too many to hand over with no stamp: ask"
-                " for a lower rate, or set safety.stamp_handovers and, from Lyrical on, the"
+                " for a lower rate, or set safety.stamp_handovers and, after version 6.9, the"
                 " controller's interpolate_from_desired_state to true",
             )
         elif self._attempts > _ATTEMPTS:

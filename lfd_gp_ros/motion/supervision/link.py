@@ -88,10 +88,15 @@ class Style(Enum):
 
 
 def style_of(parameters: Mapping[str, Any] | None, *, stamps: bool) -> Style:
-    """For a joint_trajectory_controller with these parameters; None if it has not answered."""
+    """For a joint_trajectory_controller with these parameters; None if it has not answered.
+
+    The key "description" has the controller's own words on `allow_trajectory_replacement`.
+    """
     if parameters is None:  # this is the one style that every version takes in much the same way
         return Style.UNSTAMPED
-    blends = parameters.get("allow_trajectory_replacement")
+    # In 6.8 and 6.9 that parameter only defers a future stamp, and nothing else shows this.
+    defers = "is deferred" in parameters.get("description", "")
+    blends = parameters.get("allow_trajectory_replacement") and not defers
     exact = parameters.get("interpolate_from_desired_state") or parameters.get("open_loop_control")
     if stamps and not blends:
         return Style.PAST_STAMP

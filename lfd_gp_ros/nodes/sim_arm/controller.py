@@ -1,4 +1,4 @@
-"""joint_trajectory_controller's logic, as read in ros2_controllers 2.54, 4.42, 5.17 and 6.9."""
+"""joint_trajectory_controller's logic, as read in ros2_controllers 2.54, 4.42, 5.17, 6.9 and after."""
 
 from collections.abc import Hashable
 from enum import Enum, auto
@@ -17,6 +17,7 @@ class Version(NamedTuple):
 
     Attributes:
         ends_replaced_goals: whether a goal that another replaces gets a result.
+        defers: whether a trajectory with a future stamp is put aside until then.
         blends: whether it keeps a trajectory until the next one's stamp, and takes a past stamp as
             now. Otherwise it drops it at once, and skips the points that are past.
         follows_clock: whether its place is read off the clock, rather than summed from periods.
@@ -24,16 +25,25 @@ class Version(NamedTuple):
     """
 
     ends_replaced_goals: bool = True
+    defers: bool = False
     blends: bool = False
     follows_clock: bool = False
     state_period: float = 0.0
+
+    @property
+    def replacement(self) -> str:
+        """The gist of its description of `allow_trajectory_replacement`; empty if it has none."""
+        if self.defers:
+            return "A trajectory with a future stamp is deferred."
+        return "A new trajectory is blended with the old." if self.blends else ""
 
 
 VERSIONS = {
     "humble": Version(ends_replaced_goals=False, follows_clock=True, state_period=0.02),
     "jazzy": Version(),
     "kilted": Version(),
-    "lyrical": Version(blends=True),
+    "lyrical": Version(defers=True),
+    "rolling": Version(blends=True),
 }
 
 
@@ -66,7 +76,7 @@ class Controller:
         from_command: bool = False,
     ) -> None:
         self.version, self._path_tolerance = version, path_tolerance
-        self._from_command, self._scaling = from_command, 1.0
+        self._from_command, self._scaling, self._now = from_command, 1.0, 0.0
         self.goal: Hashable | None = None
         self.results: list[tuple[Hashable, Result]] = []
         self.hold(positions)
@@ -81,6 +91,7 @@ class Controller:
         self._points = Points(0.0, np.zeros(1), positions[None, None])
         self.reference = np.array([positions, 0 * positions, 0 * positions])
         self.elapsed, self._holding, self._sent = 0.0, True, 1
+        self._deferred: Points | None = None
 
     def follow(
         self, points: Points, now: float, measured: Floats, goal: Hashable | None = None
@@ -90,6 +101,10 @@ class Controller:
             if self.version.ends_replaced_goals:
                 self._end(Result.REPLACED)
             self.goal = goal
+        self._now, self._deferred = now, None
+        if self.version.defers and points.stamp > now:
+            self._deferred = points
+            return
         if self.version.blends and not self._holding and self._sent > 1:
             points = self._blended(points, now)
         self._sent, self._holding = len(points.times), False
@@ -114,18 +129,25 @@ class Controller:
         """(M, D) commanded positions, after each of (M,) times in s."""
         times = self.elapsed + scaling * periods
         states = self._points.at(times)
+        self._now += float(periods[-1])
         self.elapsed, self.reference, self._scaling = float(times[-1]), states[:, -1], scaling
         return states[0]
 
     def judge(self, positions: Floats, velocities: Floats) -> None:
-        """Check its tolerances against the (D,) measured state."""
+        """Check its tolerances against the (D,) measured state, or start a deferred trajectory."""
+        if self._deferred and self._deferred.stamp <= self._now:
+            self.follow(self._deferred, self._now, np.array([positions, velocities]))
         if self._holding:
             return
         if self.elapsed < self._points.times[-1]:
             if 0 < self._path_tolerance < np.abs(self.reference[0] - positions).max():
                 self._end(Result.OFF_PATH)
                 self.hold(positions)
-        elif self.goal is not None and np.abs(velocities).max() < _STOPPED_VELOCITY:
+        elif (
+            self.goal is not None
+            and not self._deferred
+            and np.abs(velocities).max() < _STOPPED_VELOCITY
+        ):
             self._end(Result.SUCCEEDED)
             self.hold(self.reference[0])
 

@@ -19,8 +19,6 @@ from lfd_gp_ros.nodes.sim_arm.controller import VERSIONS, Controller
 from lfd_gp_ros.nodes.sim_arm.settings import Faults, Settings
 from lfd_gp_ros.nodes.sim_arm.tool import Tool
 
-_READ_ONLY = ParameterDescriptor(read_only=True)
-
 
 class SimArm(LfdNode):
     """Takes trajectories and setpoints, and publishes `joint_states` and `current_pose`."""
@@ -31,8 +29,9 @@ class SimArm(LfdNode):
         self._faults = declare_changeable(self, Faults)
         start = settings.initial_positions or [0.0] * len(settings.joints)
         version = VERSIONS[settings.version]
-        if version.blends:  # which is how a client tells it from the others
-            self.declare_parameter("allow_trajectory_replacement", True, _READ_ONLY)
+        if version.replacement:  # which is how a client tells it from the others
+            descriptor = ParameterDescriptor(description=version.replacement, read_only=True)
+            self.declare_parameter("allow_trajectory_replacement", True, descriptor)
         self._controller = Controller(
             np.array(start, dtype=float),
             version,

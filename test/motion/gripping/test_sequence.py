@@ -14,7 +14,7 @@ from test.motion.paths import path_of
     "setup",
     [
         {"version": "humble", "lag": 0.03},
-        {"version": "lyrical", "from_command": True},
+        {"version": "rolling", "from_command": True},
         {"output": "topic", "scaling": 0.5},
         {"output": "setpoints"},
     ],

@@ -18,7 +18,13 @@ ELSEWHERE = np.array([-0.2, 0.2])
 
 controllers = pytest.mark.parametrize(
     ("version", "output"),
-    [("humble", "action"), ("kilted", "topic"), ("lyrical", "action"), ("lyrical", "topic")],
+    [
+        ("humble", "action"),
+        ("kilted", "topic"),
+        ("lyrical", "action"),
+        ("rolling", "action"),
+        ("rolling", "topic"),
+    ],
 )
 
 

@@ -1,10 +1,11 @@
 """The controller: which output reaches it, and what its parameters say of it."""
 
 from importlib.util import find_spec
+from itertools import chain
 from time import monotonic
 from typing import Any
 
-from rcl_interfaces.srv import GetParameters
+from rcl_interfaces.srv import DescribeParameters, GetParameters
 from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
 
@@ -22,12 +23,8 @@ from lfd_gp_ros.nodes.policy_server.waiting import Pulse
 _ANSWER_TIME = 2.0  # s
 _ASKING_TIME = 5.0  # s, which discovery can take on a busy host
 _UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"  # what the graph calls a node that it is still discovering
-_ASKED = (
-    "joints",
-    "allow_trajectory_replacement",
-    "interpolate_from_desired_state",
-    "open_loop_control",
-)
+_DESCRIBED = "allow_trajectory_replacement"
+_ASKED = "joints", _DESCRIBED, "interpolate_from_desired_state", "open_loop_control"
 
 
 class Controller:
@@ -93,9 +90,7 @@ class Controller:
     async def _ask(self, listeners: dict[bytes, Any]) -> None:
         """A bag recorder may listen too, so all are asked, and the first with joints counts."""
         clients = {
-            key: self._node.create_client(
-                GetParameters, f"{each.node_namespace.rstrip('/')}/{each.node_name}/get_parameters"
-            )
+            key: self._clients(f"{each.node_namespace.rstrip('/')}/{each.node_name}")
             for key, each in listeners.items()
             if each.node_name != _UNKNOWN_NODE
         }
@@ -104,14 +99,20 @@ class Controller:
         while clients.keys() - self._answers and not self._found() and monotonic() < deadline:
             if again := monotonic() > asked + _ANSWER_TIME / 2:  # a first reply can be lost
                 asked = monotonic()
-            for key, client in clients.items():
+            for key, pair in clients.items():
                 if key in calls and all(call.done() for call in calls[key].values()):
                     self._answers[key] = _values(calls[key])
-                elif (again or key not in calls) and client.service_is_ready():
-                    calls[key] = _requests(client, calls.get(key, {}))
+                elif (again or key not in calls) and all(c.service_is_ready() for c in pair):
+                    calls[key] = _requests(*pair, calls.get(key, {}))
             await self._pulse.next()
-        for client in clients.values():
+        for client in chain(*clients.values()):
             self._node.destroy_client(client)
+
+    def _clients(self, node: str) -> tuple[Any, Any]:
+        return (
+            self._node.create_client(GetParameters, f"{node}/get_parameters"),
+            self._node.create_client(DescribeParameters, f"{node}/describe_parameters"),
+        )
 
     def _named(self, name: str) -> str:
         controller = self._settings.controller.rstrip("/")
@@ -153,17 +154,21 @@ class Controller:
         ]
 
 
-def _requests(client: Any, earlier: dict[str, Any]) -> dict[str, Any]:
+def _requests(getter: Any, describer: Any, earlier: dict[str, Any]) -> dict[str, Any]:
     """One for each parameter, as a node that lacks one of several answers with none."""
+    requests = {name: (getter, GetParameters.Request(names=[name])) for name in _ASKED}
+    requests["description"] = describer, DescribeParameters.Request(names=[_DESCRIBED])
     return {
         name: earlier[name]
         if name in earlier and earlier[name].done()
-        else client.call_async(GetParameters.Request(names=[name]))
-        for name in _ASKED
+        else client.call_async(request)
+        for name, (client, request) in requests.items()
     }
 
 
 def _values(calls: dict[str, Any]) -> dict[str, Any]:
-    replies = {name: call.result().values for name, call in calls.items()}
+    replies = {name: calls[name].result().values for name in _ASKED}
     values = {name: parameter_value_to_python(each[0]) for name, each in replies.items() if each}
+    for descriptor in calls["description"].result().descriptors:
+        values["description"] = descriptor.description or None
     return {name: value for name, value in values.items() if value is not None}
