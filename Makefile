@@ -1,6 +1,7 @@
 # Every target does its own set-up. Needs Python 3.10 or later with venv, and a C++ compiler.
 
 PYTHON ?= python3
+BENCHMARKS ?= accuracy collision execution manipulation speed
 VENV := $(CURDIR)/.venv
 BIN := .venv/bin
 INTERFACES := CMakeLists.txt package.xml pyproject.toml setup.py $(wildcard action/* cmake/* msg/* srv/*)
@@ -54,7 +55,7 @@ benchmarks: install .venv/with-benchmarks .venv/with-simulation
 	$(BIN)/python -m benchmarks accuracy collision execution manipulation speed
 
 clean:
-	rm -rf .venv .venv-oldest build demo_output dist lfd_gp_ros.egg-info
+	rm -rf .venv .venv-benchmarks .venv-oldest build demo_output dist lfd_gp_ros.egg-info
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
@@ -76,4 +77,12 @@ clean:
 .venv/with-%: .venv/pyvenv.cfg pyproject.toml
 	$(BIN)/python .ci/requirements.py $* > $@.txt
 	$(BIN)/pip install --quiet --requirement $@.txt
+	touch $@
+
+# Meta-World pins an old MuJoCo, and pip cannot put that over a new one.
+.venv-benchmarks/installed: .venv/interfaces
+	$(PYTHON) -m venv .venv-benchmarks
+	$(BIN)/python .ci/requirements.py benchmarks > $@.txt
+	.venv-benchmarks/bin/pip install --quiet --requirement $@.txt
+	.venv-benchmarks/bin/pip install --quiet --force-reinstall --no-deps dist/*.whl
 	touch $@
