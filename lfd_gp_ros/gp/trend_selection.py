@@ -67,7 +67,11 @@ def generalised(
     spare = contrasts.shape[1] - len(numeric)
     can_tell = spare > 1 or (spare == 1 and design.is_replicated)
     if can_tell:
-        curved, height = maximise(partial(likelihood, held), straight.values, _NEGLIGIBLE_GAIN)
+        # Not from the line's scatter: where that has swallowed a sharp bend, the search stays.
+        start = straight.values | {
+            RANDOM_EFFECT: min(straight.values[RANDOM_EFFECT], _SCATTER.mean)
+        }
+        curved, height = maximise(partial(likelihood, held), start, _NEGLIGIBLE_GAIN)
         if height > straight_height + _EVIDENCE:
             return values | curved.values
     scatter = math.exp(straight.values[RANDOM_EFFECT])
