@@ -11,7 +11,12 @@ from lfd_gp_ros.motion import Demonstration
 from lfd_gp_ros.skill import Skill
 
 PAPER = {"anova": 0.97, "product": 0.52, "sum": 0.37}
-PAPER_MODEL = {"kernel": "squared_exponential", "integer_kernel": "cosine", "trend": "none"}
+PAPER_MODEL = {
+    "kernel": "squared_exponential",
+    "integer_kernel": "cosine",
+    "trend": "none",
+    "alignment": "linear",  # its example is a regression on t, with no warping
+}
 TARGETS = {"anova": 0.97, "product": 0.95}
 
 
@@ -68,7 +73,7 @@ def rows() -> Iterator[Row]:
         score = mixed_r_squared(composition=composition, **PAPER_MODEL)
         default = mixed_r_squared(composition=composition)
         work = f"Mixed inputs, {composition}: R²"
-        measured = f"{score:.3f} (the paper: {published}); {default:.3f} with our default kernels"
+        measured = f"{score:.3f} (the paper: {published}); {default:.3f} with our defaults"
         target = TARGETS.get(composition)
         yield Row(work, measured, f"≥ {target}", score >= target) if target else Row(work, measured)
     for solver in ("replicated", "grid"):

@@ -15,7 +15,7 @@ import re
 import tempfile
 import time
 import typing
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -94,14 +94,16 @@ def _results(key, annotation):
     """The members of records that are returned but not exported, such as an evaluation's scores."""
     for part in typing.get_args(annotation):
         yield from _results(key, part)
-    if dataclasses.is_dataclass(annotation) or hasattr(annotation, "_fields"):
+    is_record = dataclasses.is_dataclass(annotation) or hasattr(annotation, "_fields")
+    if is_record and key.count("()") == 1:  # a record's methods may return more of its kind
         folders = annotation.__module__.split(".")
         packages = (import_module(".".join(folders[:depth])) for depth in range(2, len(folders)))
         if not any(annotation.__name__ in getattr(each, "__all__", ()) for each in packages):
             yield from _members(key, annotation)
-            for name, hint in typing.get_type_hints(annotation).items():
-                if not name.startswith("_"):
-                    yield from _results(f"{key}.{name}", hint)
+            with suppress(NameError):  # a type that is imported for checkers alone
+                for name, hint in typing.get_type_hints(annotation).items():
+                    if not name.startswith("_"):
+                        yield from _results(f"{key}.{name}", hint)
 
 
 def command():

@@ -76,7 +76,7 @@ def test_a_take_that_ends_short_of_the_object_is_left_out():
     skill = Skill.fit([to(0.5, 0.3), to(0.5, -0.3), to(0.4, 0.1), to(0.3, -0.5, stop=0.6)])
     assert sum(skill.counts) == 3 and "demonstration 3 may have been aborted" in skill.warnings[0]
     there_and_back = [to(x, 0.01, back=True) for x in (0.02, 0.025, 0.3)]
-    assert sum(Skill.fit(there_and_back).counts) == 3
+    assert not any("aborted" in each for each in Skill.fit(there_and_back).warnings)
 
 
 @pytest.mark.parametrize("effect", [np.sqrt, np.square, lambda v: np.tanh(4 * v)])

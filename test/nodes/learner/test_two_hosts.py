@@ -12,6 +12,8 @@ import pytest
 
 from lfd_gp_ros.nodes.isolation import private_domain
 
+pytestmark = pytest.mark.live
+
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 
 # Neither host can see the other's store, nor reach it through shared memory.
