@@ -6,7 +6,7 @@ aligned, they are compared to find the stretches that they share, and are carrie
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -85,7 +85,7 @@ class Gathering:
         self.moves = np.array([self.scene.moves(each.task) for each in demonstrations])
         self._first = [
             [
-                _smoothed(b.times, Attachment.of(b, s, b.frames[0], origin).transforms(back))
+                _Carrying.of(b, Attachment.of(b, s, b.frames[0], origin).transforms(back))
                 for b, s in own
             ]
             for own, back in zip(alone, rigid.inverse(self.moves), strict=True)
@@ -146,7 +146,7 @@ class Gathering:
 
     def _first_transforms(self, index: int, times: Floats) -> Iterator[Floats]:
         """(M, 7) of each body, from a demonstration's scene into this one, at its (M,) times."""
-        return (rigid.interpolated(times, *each) for each in self._first[index])
+        return (each.at(times) for each in self._first[index])
 
     def _carried(self, index: int, demonstration: Demonstration, world: Coordinates) -> Floats:
         values = by_name(demonstration, world.names).copy()
@@ -161,11 +161,28 @@ class Gathering:
         return values
 
 
-def _smoothed(times: Floats, transforms: Floats) -> tuple[Floats, Floats]:
-    """The first carrying is undone exactly, but only if alignment removes none of it as noise."""
-    even = np.linspace(times[0], times[-1], 2 + int(_SURVEY_RATE * (times[-1] - times[0])))
-    rough = np.column_stack([np.interp(even, times, part) for part in transforms.T])
-    return even, gaussian_filter1d(rough, _SMOOTHING, axis=0, mode="nearest")
+class _Carrying(NamedTuple):
+    """(K, 7) transforms at (K,) times, which apply after a (7,) shift of the path to the origin.
+
+    Smoothing and interpolating a turn would swing a path that is far from the origin aside.
+    """
+
+    times: Floats
+    transforms: Floats
+    shift: Floats
+
+    @classmethod
+    def of(cls, body: Takes, transforms: Floats) -> "_Carrying":
+        """Smoothed: it is undone exactly, but only if alignment removes none of it as noise."""
+        times, shift = body.times, np.append(-body.places[0].mean(axis=0), rigid.IDENTITY[3:])
+        even = np.linspace(times[0], times[-1], 2 + int(_SURVEY_RATE * (times[-1] - times[0])))
+        centred = rigid.compose(transforms, rigid.inverse(shift))
+        rough = np.column_stack([np.interp(even, times, part) for part in centred.T])
+        return cls(even, gaussian_filter1d(rough, _SMOOTHING, axis=0, mode="nearest"), shift)
+
+    def at(self, times: Floats) -> Floats:
+        """(M, 7) at (M,) times."""
+        return rigid.compose(rigid.interpolated(times, self.times, self.transforms), self.shift)
 
 
 def _poses(coordinates: Coordinates, body: Body, values: Floats) -> Floats:

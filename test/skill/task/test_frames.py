@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from scipy.interpolate import CubicSpline
-from scipy.spatial import cKDTree
 from scipy.spatial.transform import Rotation
 
 from lfd_gp_ros.errors import FormatError, InputError, TooNovelError
@@ -57,12 +55,10 @@ def test_teaching_in_a_moved_world_moves_the_plan_exactly(skill):
 
     other = Skill.fit([moved(each, ANYWHERE, there(each.task)) for each in taught(3)])
     task = scene(np.random.default_rng(5))
-    here, far = skill.generate(task), other.generate(there(task))
-    # Alignment weighs each axis by its own range, so the two clocks may differ a little.
-    assert far.duration == pytest.approx(here.duration, rel=0.005)
-    path = CubicSpline(here.times, ANYWHERE.apply(here.positions[:, :3]))
-    nearest = cKDTree(path(np.linspace(0, here.duration, 200_000))).query(far.positions[:, :3])[0]
-    assert nearest.max() < 5e-5
+    here = skill.generate(task).positions[:, :3]
+    np.testing.assert_allclose(
+        other.generate(there(task)).positions[:, :3], ANYWHERE.apply(here), atol=1e-5
+    )
 
 
 def test_a_motion_that_starts_at_an_object_moves_with_the_whole_scene():
