@@ -1,4 +1,4 @@
-"""The real recordings, by label. See docs/accuracy.md for who made them."""
+"""The real recordings, by label. See docs/method/accuracy.md for who made them."""
 
 from collections import defaultdict
 from functools import cache
