@@ -29,6 +29,7 @@ RULES = Rules(0.5, 0.15, 0.01, 0.05, 2.0, 0.1, 0.0)  # those of config/ur.yaml
 _LOOK = 10  # cycles between two of the server's looks
 _LOOK_OFFSET = 0.003  # s after a cycle
 _EPOCH = 1000.0  # s on the controller's clock at time 0
+_QUICKEST = 0.002  # s: the least delay that was heard before the motion
 _FEEDBACK = 0.05  # s apart
 _RESULTS = {
     Result.REPLACED: Ending.PREEMPTED,
@@ -214,6 +215,10 @@ class World(Link):
             self._say(lambda: self._note(failure=Outcome(Ending.PREEMPTED, "another goal")))
 
     # The link.
+
+    def offsets(self):
+        offset = _QUICKEST - _EPOCH
+        return offset, inf if self._player else offset
 
     def encode(self, points):
         return points

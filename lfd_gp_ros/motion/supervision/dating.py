@@ -46,18 +46,20 @@ class Attention:
 
 
 class Stream:
-    """The readings of one sender.
+    """The readings of one sender, whose least arrival less stamp has been `offset` s so far.
+
+    If that is infinite, first readings that are late cannot be told from fresh ones.
 
     Attributes:
         last: the latest, dated.
         jumped: whether the sender's clock has gone back.
     """
 
-    def __init__(self, attention: Attention) -> None:
+    def __init__(self, attention: Attention, offset: float) -> None:
         self._attention = attention
         self.last: Reading | None = None
         self.jumped = False
-        self._offset, self._arrival, self._stamp = inf, -inf, 0.0
+        self._offset, self._arrival, self._stamp = offset, attention.now, 0.0
         self._heard = attention.time
 
     @property
@@ -72,9 +74,11 @@ class Stream:
 
     def take(self, reading: Reading | None) -> Reading | None:
         """The reading with its date, if it is news."""
-        if reading is None or (reading.time, reading.stamp) == (self._arrival, self._stamp):
+        if reading is None or (self.last and reading[:2] == (self._arrival, self._stamp)):
             return None
-        attention, ordered = self._attention, reading.stamp > self._stamp > 0
+        attention = self._attention
+        known = self._stamp > 0 if self.last else self._offset < inf
+        ordered = known and reading.stamp > self._stamp
         if not ordered and attention.backlog:  # only its arrival dates it, and that may be long ago
             self._heard = attention.time
             return None

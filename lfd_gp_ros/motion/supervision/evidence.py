@@ -51,7 +51,7 @@ class Evidence:
     def __init__(self, link: Link, rules: Rules, clock: Clock) -> None:
         self._link, self._rules = link, rules
         self.attention = Attention(clock, rules.state_timeout)
-        self.arm, self.reports = Stream(self.attention), Stream(self.attention)
+        self.arm, self.reports = (Stream(self.attention, offset) for offset in link.offsets())
         self.news = News()
         self.before: Track | None = None
         self.declined = False
@@ -276,10 +276,11 @@ class Evidence:
     def _follow_arm(self, reading: Reading) -> None:
         track = self.track
         pace = track.cursor.pace
-        if not self.reported:
+        if not (self.reports.last and self.reported):
             track.progress.search(reading)
         elif not track.cursor.started:
-            track.progress.follow(reading, 0.0, 0.0)
+            if abs(reading.time - self.reports.last.time) < GAP:  # or it may have started since
+                track.progress.follow(reading, 0.0, 0.0)
         elif abs(reading.time - pace.when) < GAP:
             # While one sender's messages have all been late, its stamps may date them better.
             skew = reading.stamp - _stamp_at(self.reports.last, reading.time)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from math import inf
 from typing import Any, NamedTuple
 
 from lfd_gp_ros.arrays import Floats
@@ -140,6 +141,10 @@ class Link(ABC):
     def check(self, trajectory: Trajectory, limits: Limits) -> None:
         """Raise unless the arm may follow this. All that is sent passes here, on any thread."""
         check_trajectory(trajectory, limits)
+
+    def offsets(self) -> tuple[float, float]:
+        """The least arrival less stamp so far, in s, of the arm and of the reports; or infinite."""
+        return inf, inf
 
     def nearest(self, positions: Floats, expected: Floats) -> Floats:
         """The same state of the arm, written as near as can be to `expected`."""

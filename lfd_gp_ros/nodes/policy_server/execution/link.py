@@ -88,6 +88,16 @@ class RosLink(Link):
         for check in self._checks:
             check(trajectory, self.mapping)
 
+    def offsets(self) -> tuple[float, float]:
+        clock = self._state.clock
+        # A goal's feedback is not heard beforehand, and is taken to have the arm's clock.
+        measured = self._offsets["arm"], inf if self.output.streams else self._measure()
+        arm, report = (
+            offset + clock.now() - clock.ros_time() if abs(offset) <= MAX_CLOCK_OFFSET else inf
+            for offset in measured
+        )
+        return arm, report
+
     def nearest(self, positions: Floats, expected: Floats) -> Floats:
         return self.mapping.nearest(positions, expected)
 
