@@ -24,7 +24,7 @@ _ANSWER_TIME = 2.0  # s
 _ASKING_TIME = 5.0  # s, which discovery can take on a busy host
 _UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"  # what the graph calls a node that it is still discovering
 _DESCRIBED = "allow_trajectory_replacement"
-_ASKED = "joints", _DESCRIBED, "interpolate_from_desired_state", "open_loop_control"
+_ASKED = "joints", "update_rate", _DESCRIBED, "interpolate_from_desired_state", "open_loop_control"
 
 
 class Controller:
@@ -33,6 +33,7 @@ class Controller:
     def __init__(self, node: Node, settings: General, pulse: Pulse, clock: ArmClock) -> None:
         self._node, self._settings, self._pulse = node, settings, pulse
         self._topic = ""
+        self._watch: ControllerWatch | None = None
         self._outputs = self._make_outputs(clock)
         self._answers: dict[bytes, dict[str, Any]] = {}
 
@@ -58,7 +59,7 @@ class Controller:
 
         They cannot change while it runs, so it is asked once.
         """
-        if self._outputs[0].streams:
+        if self._watch is None:
             return None
         await self._pulse.until(
             lambda: all(each.node_name != _UNKNOWN_NODE for each in self._listeners().values()),
@@ -68,6 +69,8 @@ class Controller:
         self._answers = {key: self._answers[key] for key in listeners.keys() & self._answers}
         if not self._found():
             await self._ask({key: listeners[key] for key in listeners.keys() - self._answers})
+        rate = (self._found() or {}).get("update_rate")
+        self._watch.cycle = 1 / rate if isinstance(rate, int) and rate > 0 else 0.0
         return self._found() or ({} if len(self._answers) == len(listeners) else None)
 
     def close(self) -> None:
@@ -127,7 +130,8 @@ class Controller:
             )
             return [SetpointOutput(node, clock, topic, rate=rate, poses=poses)]
         topic, action = self._resolved("joint_trajectory", "follow_joint_trajectory")
-        self._topic, watch = topic, ControllerWatch(node, clock, topic, action)
+        watch = ControllerWatch(node, clock, topic, action)
+        self._topic, self._watch = topic, watch
         outputs: list[Output] = []
         if kind != "topic" and find_spec("control_msgs"):
             from lfd_gp_ros.nodes.policy_server.outputs.action import ActionOutput

@@ -18,13 +18,19 @@ from lfd_gp_ros.nodes.qos import LATCHED, any_publisher
 
 _REMEMBERED = 16  # of our own messages that may still be on their way back to us
 _ENCAPSULATION = 4  # bytes before a message's own, which the middleware may change
+_FORESEEN = 2e-5  # by which jerk may move a position from where its rates lead, in one cycle
 
 
 class ControllerWatch:
-    """Hears `controller_state`, the trajectory `topic`, and the status of the `action`."""
+    """Hears `controller_state`, the trajectory `topic`, and the status of the `action`.
+
+    Attributes:
+        cycle: the controller's period, in s; 0 if that is unknown.
+    """
 
     def __init__(self, node: Node, clock: ArmClock, topic: str, action: str) -> None:
         self._clock, self._topic, self._action = clock, topic, action
+        self.cycle = 0.0
         self._names: tuple[str, ...] = ()
         self._began, self._rivals = float("inf"), 0
         self._published: deque[bytes] = deque(maxlen=_REMEMBERED)
@@ -69,16 +75,20 @@ class ControllerWatch:
         if self._state:
             (data, arrival), self._state = self._state, None
             state = deserialize_message(data, self._kind)
-            self._has_state |= self._take(state, state.reference, arrival)
+            lead = self.cycle if _is_ahead(state, self.cycle) else 0.0
+            if lead:
+                state.reference.positions = state.output.positions
+            self._has_state |= self._take(state, state.reference, arrival, lead)
         failure = None
         if self._rival_goal:
             failure = Outcome(Code.PREEMPTED, f"another client has sent {self._action} a goal")
         return News(report=self._report, failure=failure, rivals=self._rivals)
 
-    def _take(self, message: Any, point: Any, arrival: float) -> bool:
+    def _take(self, message: Any, point: Any, arrival: float, lead: float = 0.0) -> bool:
         commanded = dict(zip(message.joint_names, point.positions, strict=False))
         positions = np.array([commanded.get(name, np.nan) for name in self._names])
         stamp, last = seconds(message.header.stamp), self._report
+        stamp += lead if stamp else 0.0
         if not np.isfinite(positions).all() or (last and stamp and stamp == last.stamp):
             return False
         elapsed = seconds(point.time_from_start)
@@ -107,3 +117,18 @@ class ControllerWatch:
                 self._goals.add(identity)
                 recent = seconds(status.goal_info.stamp) > self._began - MAX_CLOCK_OFFSET
                 self._rival_goal |= recent
+
+
+def _is_ahead(state: Any, cycle: float) -> bool:
+    """Whether the output is the reference of one cycle later, as it is from Jazzy on.
+
+    That lead is not scaled with the speed. A hand-over that continued the reference would then
+    step the output back, by up to a cycle of the unscaled motion.
+    """
+    point = state.reference
+    rows = state.output.positions, point.positions, point.velocities, point.accelerations
+    if len({len(row) for row in rows}) > 1 or rows[0] == rows[1]:
+        return False
+    output, positions, velocities, accelerations = np.array(rows)
+    foreseen = positions + cycle * (velocities + cycle * accelerations / 2)
+    return bool(np.abs(output - foreseen).max() <= _FORESEEN)
