@@ -13,7 +13,7 @@ from lfd_gp_ros.nodes.qos import LOSSLESS
 from lfd_gp_ros.skill.task.variables import Kind
 from lfd_gp_ros.srv import EditDemonstration, StartRecording, StopRecording
 
-_RECEIPT_WAIT = 15.0  # s
+_LEARNER_WAIT = 15.0  # s
 
 
 class Remote:
@@ -47,7 +47,7 @@ class Remote:
         if self._learner_runs():
             try:
                 receipt = self._client.wait_for(
-                    "a receipt", lambda: self._receipt(reply.id), _RECEIPT_WAIT
+                    "a receipt", lambda: self._receipt(reply.id), _LEARNER_WAIT
                 )
             except NoAnswerError:
                 say("warning: the learner has not answered yet; the recorder keeps trying")
@@ -63,8 +63,12 @@ class Remote:
 
     def remove(self, id: str) -> str:
         """Have the learner leave a recording out. Returns what happened."""
-        if not self._learner_runs():
-            raise InputError(f"{quoted(id)} can only be taken back while the learner runs")
+        try:  # discovery can take seconds
+            self._client.wait_for("the learner", self._learner_runs, _LEARNER_WAIT)
+        except NoAnswerError:
+            raise InputError(
+                f"{quoted(id)} can only be taken back while the learner runs"
+            ) from None
         request = EditDemonstration.Request(skill=self._skill, id=id)
         self._call(EditDemonstration, "remove_demonstration", request)
         return f"took back {quoted(id)}; restore_demonstration undoes that"
