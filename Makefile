@@ -51,8 +51,8 @@ test-install: install
 test-oldest:
 	.ci/oldest-versions
 
-benchmarks: install .venv/with-benchmarks .venv/with-simulation
-	$(BIN)/python -m benchmarks accuracy collision execution manipulation speed
+benchmarks: .venv-benchmarks/installed
+	AMENT_PREFIX_PATH=$(VENV)-benchmarks .venv-benchmarks/bin/python -m benchmarks $(BENCHMARKS)
 
 clean:
 	rm -rf .venv .venv-benchmarks .venv-oldest build demo_output dist lfd_gp_ros.egg-info

@@ -1,4 +1,4 @@
-"""joint_trajectory_controller's logic, as read in ros2_controllers 2.54, 4.42, 5.17, 6.9 and after."""
+"""joint_trajectory_controller's logic, as read in its versions 2.54, 4.42, 5.17, 6.9 and after."""
 
 from collections.abc import Hashable
 from enum import Enum, auto

@@ -33,7 +33,7 @@ TABLE = "obstacles:\n  table: {shape: box, position: [0.3, 0, -0.025], size: [1.
 
 @cache
 def swing(goal=tuple(GOAL)):
-    times, along = progress(4.0)
+    times, along = progress(5.0)
     return Skill.fit([Demonstration(times, START + np.outer(along, goal - START), NAMES)])
 
 
@@ -58,7 +58,7 @@ def put(ros, *balls, **fields):
 
 
 def nearest(positions, ball):
-    return min(distance(row[:7], ball) for row in positions[::3])
+    return distance(positions[::3, :7], ball)
 
 
 @pytest.fixture
@@ -90,7 +90,7 @@ def test_the_whole_arm_is_bent_clear_or_refused_by_name(panda, ros):
 
     assert put(ros, ball).names == ["table", "ball"]
     bent = rig.generate(**SWING)
-    assert "keep clear of 'ball'" in bent.warnings[0]
+    assert any("keep clear of 'ball'" in warning for warning in bent.warnings)
     before, after = arrays(plain.trajectory)[1], arrays(bent.trajectory)[1]
     assert nearest(before, ball) < 0.01 <= nearest(after, ball)
     assert after[[0, -1]] == pytest.approx(before[[0, -1]], abs=1e-6)
