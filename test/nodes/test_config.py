@@ -43,7 +43,7 @@ def test_a_node_s_file_and_table_have_every_parameter_at_its_default(ros, start,
 
 
 @pytest.mark.parametrize("robot", ["ur", "franka"])
-def test_a_robot_s_file_sets_only_parameters_that_exist(ros, start, robot):
+def test_a_robot_s_file_sets_only_parameters_that_exist(control_msgs, ros, start, robot):
     nodes = ["learner", "policy_server", "recorder"]
     for node in nodes:
         start(node, arguments=["--params-file", f"{ROOT}/config/{robot}.yaml"])

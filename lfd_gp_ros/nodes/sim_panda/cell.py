@@ -63,7 +63,10 @@ def build_model() -> Any:
         joint.armature = 0.1
     _add_drives(mj, spec)
     _add_scene(mj, spec.worldbody)
-    return spec.compile()
+    model = spec.compile()
+    for name in (*JOINTS, FINGER, OTHER_FINGER):  # in a spec, its shape depends on the version
+        model.joint(name).damping = 1.0 if name in JOINTS else 50.0
+    return model
 
 
 def _add_drives(mj: Any, spec: Any) -> None:
@@ -73,8 +76,6 @@ def _add_drives(mj: Any, spec: Any) -> None:
         drive.gainprm[0], drive.biastype = stiffness, mj.mjtBias.mjBIAS_AFFINE
         drive.biasprm[1:3] = -stiffness, -stiffness * DAMPING_TIME * (joint != FINGER)
         drive.forcelimited, drive.forcerange = True, [-limit, limit]
-    for joint in spec.joints:
-        joint.damping = 50.0 if joint.name in (FINGER, OTHER_FINGER) else 1.0
     mimic = spec.add_equality(type=mj.mjtEq.mjEQ_JOINT, name1=OTHER_FINGER, name2=FINGER)
     mimic.objtype, mimic.data[:5], mimic.solref = mj.mjtObj.mjOBJ_JOINT, [0, 1, 0, 0, 0], [0.005, 1]
 
