@@ -1,4 +1,4 @@
-"""How the time and memory of `Skill.fit` grow with replicates, samples and conditions."""
+"""How the time and memory of `Skill.fit` grow with the amount that was taught."""
 
 import time
 import tracemalloc
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from benchmarks.accuracy._jobs import JOBS, takes
 from benchmarks.report import Row, seconds_each
 from benchmarks.speed.synthetic_writing import writing
 from lfd_gp_ros.motion import Demonstration
@@ -39,11 +40,13 @@ def allocated(demonstrations: list[Demonstration]) -> int:
     return peak
 
 
-def growth_row(work: str, small: list[Demonstration], large: list[Demonstration]) -> Row:
+def growth_row(
+    work: str, small: list[Demonstration], large: list[Demonstration], most: int = 10
+) -> Row:
     before, after = seconds_each(lambda: Skill.fit(small), lambda: Skill.fit(large), repeats=5)
     memory = allocated(large) / allocated(small)
     measured = f"time {after / before:.1f}× ({before:.2f} s to {after:.2f} s), memory {memory:.1f}×"
-    return Row(work, measured, "≤ 10×", max(after / before, memory) <= 10)
+    return Row(work, measured, f"≤ {most}×", max(after / before, memory) <= most)
 
 
 def rows() -> Iterator[Row]:
@@ -53,6 +56,9 @@ def rows() -> Iterator[Row]:
         reaching(4, 5, 3_000),
         reaching(4, 5, 30_000),
     )
+    for job in JOBS:
+        work = f"Whole fit, 3 takes of {job.__name__}, 1 to 10 min"
+        yield growth_row(work, takes(job, 60, 3), takes(job, 600, 3), 12)
     large = reaching(200, 50, 1_000)
     raw = sum(each.values.nbytes for each in large)
     start = time.process_time()
