@@ -1,10 +1,12 @@
 """The `execute_skill` action."""
 
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 
 from lfd_gp_ros.action import ExecuteSkill
@@ -17,6 +19,9 @@ from lfd_gp_ros.nodes.policy_server.execution.motion import Motion
 from lfd_gp_ros.nodes.policy_server.waiting import Pulse
 
 Feedback = ExecuteSkill.Feedback
+# A publish can fail on an overloaded host. Lost news must not end a goal whose arm moves on,
+# nor replace its result.
+_may_be_lost = suppress(rclpy_implementation.RCLError)
 
 
 class SkillAction:
@@ -50,12 +55,9 @@ class SkillAction:
             result.code, result.message = explain(error)
             self._node.get_logger().warning(f"execute_skill refused: {result.message}")
         result.success = result.code == Code.OK
-        if result.success:
-            goal.succeed()
-        elif result.code == Code.CANCELED:
-            goal.canceled()
-        else:
-            goal.abort()
+        end = {Code.OK: goal.succeed, Code.CANCELED: goal.canceled}.get(result.code, goal.abort)
+        with _may_be_lost:  # the state changes before it is published
+            end()
         return result
 
     async def _run(self, goal: Any, result: Any) -> None:
@@ -65,7 +67,8 @@ class SkillAction:
         self._preview.show(motion.plan, motion.bent)
         supervisor = motion.supervisor
         while (outcome := supervisor.outcome) is None:
-            goal.publish_feedback(_feedback(motion))
+            with _may_be_lost:
+                goal.publish_feedback(_feedback(motion))
             await self._pulse.next()
         result.code, result.message = outcome
         result.phase, result.warnings = supervisor.phase, motion.warnings + supervisor.warnings

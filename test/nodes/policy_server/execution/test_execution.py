@@ -73,8 +73,8 @@ def test_a_cancel_in_the_lead_in_and_a_stop_without_stamps(rig):
 def test_half_speed_slows_a_motion_that_the_limits_hold_back(rig):
     rig = rig({"limits.velocity": [0.15]}, arm={"initial_positions": [0.1, 0.0, 0.0]})
     goal = rig.execute().wait_for_phase(0.1)
-    before = goal.feedback[-1].remaining
-    assert rig.update(speed=0.5).remaining > 1.5 * before
+    due = time.monotonic() + goal.feedback[-1].remaining
+    assert rig.update(speed=0.5).remaining > 1.5 * (due - time.monotonic())
 
 
 def test_shutdown_stops_the_arm_first(rig, output):
