@@ -202,14 +202,15 @@ def campaign(seeds, *, reports=True):
 
 def rows(runs=RUNS):
     for reports, count in ((True, runs), (False, runs // 20)):
-        verdicts = list(campaign(range(count), reports=reports).values())
+        by_seed = campaign(range(count), reports=reports)
+        verdicts, seeds = by_seed.values(), [seed for seed, each in by_seed.items() if each.wrongs]
         work = f"{count:,} runs" + " with no word from the controller" * (not reports)
         wrongs = Counter(wrong for each in verdicts for wrong in set(each.wrongs))
         handovers = sum(each.handovers for each in verdicts)
         largest = max(each.step for each in verdicts)
         yield Row(
             f"{work}: wrong",
-            f"{sum(bool(each.wrongs) for each in verdicts)} {dict(wrongs) or ''};"
+            f"{len(seeds)} {dict(wrongs)}, seeds {seeds};"
             f" largest step {1e3 * largest:.2f} mrad in {handovers:,} hand-overs",
             "0" * reports,
             not wrongs if reports else None,

@@ -69,7 +69,7 @@ class Change:
             self._attempt(self._evidence.last_fix())
             return None
         waited = attention.time - self._waiting_since
-        if (fix := self._evidence.fix(waited)) is None:
+        if (fix := self._evidence.fix(waited)) is None or self._evidence.fallen_silent:
             if waited > _PATIENCE:
                 self._refuse(Ending.BUSY, f"it is not sure where {self._link.name} is")
             return None

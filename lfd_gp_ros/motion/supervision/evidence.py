@@ -96,6 +96,11 @@ class Evidence:
         return self.reports.last is not None and self.reports.silence < GAP
 
     @property
+    def fallen_silent(self) -> bool:
+        """Whether it used to say so, and has stopped. It may then be inactive."""
+        return self.reports.last is not None and not self.reported
+
+    @property
     def on_course(self) -> bool:
         """Whether nothing suggests that the controller has left the trajectory."""
         return self._strayed == inf and self._rival_seen == inf

@@ -52,6 +52,15 @@ def test_rare_combinations():
     assert not {seed: each for seed, each in verdicts.items() if each.wrongs}
 
 
+@pytest.mark.parametrize("output", ["action", "topic"])
+def test_no_change_goes_to_a_controller_that_has_fallen_silent(output):
+    world = reaching("kilted", output)
+    world.at(0.2, world.set_network, {"mute": {"report"}})
+    world.at(0.5, world.update, path("reach", 0.05))
+    assert world.run().code == Ending.OK
+    assert len(world.sent) == 1 and world.changes[0].error
+
+
 @controllers
 @pytest.mark.parametrize("seconds", [0.5, 5.0])
 def test_the_motion_goes_on_through_a_hold_up(version, output, seconds):
