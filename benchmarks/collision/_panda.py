@@ -111,14 +111,23 @@ class Judge:
         least = 2 * CLEARANCE
         for row in np.atleast_2d(positions):
             self._pose(row)
-            self._mujoco.mj_collision(self._model, self._data)
-            least = min(least, self._data.contact.dist.min(initial=least))
+            near = self._contacts(2 * CLEARANCE)
+            if (near < 0).any():
+                # Given a margin, MuJoCo 3.3 can report two boxes that are apart as deep in contact.
+                near = np.append(near[near >= 0], self._contacts(0.0))
+            least = near.min(initial=least)
         return float(least)
 
     def along(self, trajectory: Trajectory) -> float:
         """The same on the quintics that a controller would play."""
         times = np.arange(0, trajectory.duration + 1 / _JUDGED_RATE, 1 / _JUDGED_RATE)
         return self.distance(Played(trajectory).at(times))
+
+    def _contacts(self, margin: float) -> Floats:
+        """The distances of all contacts, with obstacles felt from `margin` away."""
+        self._model.geom_margin[-_SPARES:] = margin
+        self._mujoco.mj_collision(self._model, self._data)
+        return self._data.contact.dist.copy()
 
     def _pose(self, positions: Floats) -> None:
         self._data.qpos[:7], self._data.qpos[7:] = positions[:7], np.append(positions, OPEN)[7]
@@ -145,5 +154,5 @@ def _model():
         spec.add_exclude(bodyname1=pair.get("link1"), bodyname2=pair.get("link2"))
     for index in range(_SPARES):
         body = spec.worldbody.add_body(mocap=True, pos=[0, 0, 10 + index])
-        body.add_geom(name=f"spare {index}", size=[0.1, 0, 0], margin=2 * CLEARANCE)
+        body.add_geom(name=f"spare {index}", size=[0.1, 0, 0])
     return spec.compile()

@@ -20,7 +20,7 @@ from lfd_gp_ros.skill import Skill
 
 SCENES = 200
 _CLEARANCE = 0.01
-_GAINS = list(product((300, 1000, 3000, 10_000), np.array([5, 10, 20]) / np.pi))  # γ and β
+_GAINS = list(product((100, 300, 1000, 3000, 10_000), np.array([5, 10, 20, 40]) / np.pi))  # γ and β
 _ARRIVED = 0.01  # m from the goal, for the DMP, which is given half as long again to get there
 _STEP = 0.005  # s of its 1 s
 
@@ -52,6 +52,9 @@ def imitating(points: Floats) -> DMP:
     dmp = DMP(3, execution_time=1.0, dt=_STEP, int_dt=_STEP / 2, n_weights_per_dim=50)
     dmp.imitate(np.linspace(0, 1, len(points)), points)
     dmp.configure(start_y=points[0], goal_y=points[-1])
+    learnt, last = dmp.forcing_term.forcing_term, dmp.forcing_term.phase(1.0)
+    # Run past its end, the learnt term would push it off the goal, where it is to settle.
+    dmp.forcing_term.forcing_term = lambda phase: learnt(phase) * (phase >= last)
     return dmp
 
 

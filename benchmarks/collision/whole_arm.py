@@ -56,8 +56,7 @@ def rows(scenes: int = SCENES) -> Iterator[Row]:
     measured = f"{share:.1%} of {scenes} (hand {hand:.0%}, elbow {elbow:.0%}); the rest refused"
     yield Row("Solved", measured, "≥ 85%", share >= 0.85)
     hits = sum(each < 0 for each in distances)
-    measured = f"{hits}; the nearest is {1e3 * min(distances):.1f} mm away"
-    yield Row("In collision, by MuJoCo", measured, "none", not hits)
+    yield Row("In collision, by MuJoCo", str(hits), "none", not hits)
     yield Row("Past a limit, or with an end or a grasp moved", str(faults), "none", not faults)
     median, worst = 1e3 * np.percentile(seconds, [50, 100])
     yield Row("Processor time of a request", f"median {median:.0f} ms, at most {worst:.0f} ms")
