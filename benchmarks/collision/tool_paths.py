@@ -20,7 +20,8 @@ from lfd_gp_ros.skill import Skill
 
 SCENES = 200
 _CLEARANCE = 0.01
-_GAINS = list(product((100, 300, 1000, 3000, 10_000), np.array([5, 10, 20, 40]) / np.pi))  # γ and β
+_GAMMAS = (100, 300, 1000, 3000, 10_000, 30_000)
+_GAINS = list(product(_GAMMAS, np.array([5, 10, 20, 40]) / np.pi))  # γ and β
 _ARRIVED = 0.01  # m from the goal, for the DMP, which is given half as long again to get there
 _STEP = 0.005  # s of its 1 s
 
